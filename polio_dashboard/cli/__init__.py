@@ -1,0 +1,49 @@
+"""The `polio` command. Each subcommand is a module here with `add_arguments(parser)` and `run(arguments)`."""
+
+import argparse
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+
+from polio_engine.errors import InputError
+from polio_engine.version import __version__
+
+# name: (module, help). Only the chosen module is imported, so that each command starts quickly.
+COMMANDS = {
+    "serve": ("serve", "serve the dashboard"),
+    "situations": ("situations", "list the situations"),
+    "run": ("run", "simulate a situation or a scenario file"),
+    "bench": ("bench", "time the fast solver against the reference solver"),
+    "validate": ("validate", "compare the models with published results"),
+    "calibrate": ("calibrate", "fit a situation's uncertain inputs to case counts"),
+    "import": ("import_table", "show how a calendar, coverage or cases table is understood"),
+    "outbreak": ("outbreak", "run the outbreak response model"),
+    "silent": ("silent", "run the silent circulation model"),
+    "decide": ("decide", "search for a goal, map trade-offs, cost scenarios, or measure uncertainty"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command. Bad input exits 2 with a message and no traceback."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    parser = argparse.ArgumentParser(prog="polio", description="Explore polio vaccination policy.")
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, (module_name, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
+        if words[:1] == [name]:
+            module = importlib.import_module(f"{__name__}.{module_name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    arguments = parser.parse_args(words)
+    try:
+        return int(arguments.run(arguments) or 0)
+    except InputError as error:
+        print(f"polio {arguments.command}: {error}", file=sys.stderr)
+        return 2
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except KeyboardInterrupt:
+        return 130

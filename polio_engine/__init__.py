@@ -1,0 +1,1 @@
+"""Poliovirus models and the analyses built on them."""

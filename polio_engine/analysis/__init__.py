@@ -1,0 +1,1 @@
+"""Comparison, search, uncertainty, calibration and validation."""

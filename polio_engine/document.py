@@ -1,0 +1,28 @@
+"""The base of every input document: frozen, strict about names, and clear about mistakes."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from polio_engine.errors import InputError, explain
+
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Positive = Annotated[float, Field(gt=0)]
+
+
+class Document(BaseModel):
+    """An immutable group of inputs."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @classmethod
+    def parse(cls, data: Any) -> Self:
+        """Build from plain data, raising `InputError` with the field's name when it is wrong."""
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            raise InputError(explain(error)) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some fields changed."""
+        return self.parse({**dict(self), **changes})

@@ -1,0 +1,1 @@
+"""Scenario documents and table import and export."""

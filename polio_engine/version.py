@@ -1,0 +1,3 @@
+"""The release number, shown on every output."""
+
+__version__ = "1.0.0"
