@@ -1,6 +1,11 @@
 """How every numba kernel is compiled."""
 
+import hashlib
+import inspect
+import os
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,13 +20,37 @@ _OPTIONS: dict[str, Any] = {
 }
 
 
-def kernel(function: F) -> F:
-    """Compile without the GIL, cached on disk where a writable folder exists.
+@cache
+def _cache_folder(package: Path) -> str:
+    """numba misses an edit to a function called from another file, so the folder is named for the source."""
+    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
+    compiled = b"".join(text for text in sources if b"polio_engine.compiled" in text or b"np.dtype(" in text)
+    root = Path(os.environ.get("NUMBA_CACHE_DIR") or package / "__pycache__")
+    return str(root / f"numba-{hashlib.sha256(compiled).hexdigest()[:12]}")
 
-    numba's cache does not notice edits to a function called from another file, so a kernel calls only
-    compiled functions of its own module.
-    """
+
+def _compile(function: F, **options: Any) -> F:
+    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)  # type: ignore[attr-defined]
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:
-        return cast(F, numba.njit(**_OPTIONS)(function))
+        return cast(F, numba.njit(cache=True, **_OPTIONS, **options)(function))
+    except RuntimeError:  # no folder is writable
+        return cast(F, numba.njit(**_OPTIONS, **options)(function))
+    finally:
+        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+
+
+def kernel(function: F) -> F:
+    """Compile without the GIL, cached on disk where a writable folder exists."""
+    return _compile(function)
+
+
+def lean_kernel(function: F) -> F:
+    """A kernel that allocates nothing, and so needs no reference counts on the arrays it passes around."""
+    return _compile(function, _nrt=False)
+
+
+def step(function: F) -> F:
+    """A step of a lean kernel, callable from compiled code only."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(F, numba.njit(**_OPTIONS, **options)(function))
