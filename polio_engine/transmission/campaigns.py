@@ -60,9 +60,13 @@ def expand(pattern: Pattern, last_year: int, eras: Sequence[Era] = ()) -> list[R
             if pattern.coverage is None:
                 era = bisect_right(eras, start, key=lambda era: era.start) - 1
                 if era < 0:
-                    raise InputError(f"campaigns: the round of {start} has no coverage; give it one, or an era")
+                    raise InputError(
+                        f"campaigns: the round of {start} has no coverage; give it one, or an era"
+                    )
                 quality = eras[era].model_dump(exclude={"start"}) | own
-            rounds.append(Round.parse(shared | quality | {"start": start, "vaccine": vaccine, "fraction": fraction}))
+            rounds.append(
+                Round.parse(shared | quality | {"start": start, "vaccine": vaccine, "fraction": fraction})
+            )
     return rounds
 
 
@@ -111,7 +115,10 @@ def typical_round(place: Situation) -> Round:
     """The template for a round that is added: the last one before policy starts, for the whole area."""
     rounds = _situation_rounds(place.campaigns, place.end_year)
     past = [round_ for round_ in rounds if round_.start < place.policy_start and round_.days <= 14]
-    quality = {"coverage": 0.8, "repeated_miss": 0.7}  # the global model's default round (Duintjer Tebbens 2015)
+    quality = {
+        "coverage": 0.8,
+        "repeated_miss": 0.7,
+    }  # the global model's default round (Duintjer Tebbens 2015)
     if past:
         quality = past[-1].model_dump(include={"coverage", "repeated_miss", "relative_coverage"})
     switch = place.reference.opv2_cessation
@@ -139,7 +146,9 @@ def has_type2(round_: Round) -> bool:
     return round_.vaccine != "IPV" and 2 in SEROTYPES_IN[round_.vaccine]
 
 
-def _set_type2(rounds: list[Round], count: int | None, vaccine: Vaccine | None, usual: Vaccine) -> list[Round]:
+def _set_type2(
+    rounds: list[Round], count: int | None, vaccine: Vaccine | None, usual: Vaccine
+) -> list[Round]:
     """Give type 2 vaccine in `count` of a year's OPV rounds: those that had it first, then the earliest."""
     live = [index for index, round_ in enumerate(rounds) if round_.vaccine != "IPV"]
     had = [index for index in live if has_type2(rounds[index])]
@@ -217,7 +226,9 @@ def review_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cale
     place, policy = scenario.place, scenario.policy
     own = _situation_rounds(place.campaigns, scenario.horizon)
     split = bisect_right(own, to_day(place.policy_start) - 1, key=lambda round_: to_day(round_.start))
-    base = own[split:] if policy.calendar is None else sorted(policy.calendar, key=lambda round_: round_.start)
+    base = (
+        own[split:] if policy.calendar is None else sorted(policy.calendar, key=lambda round_: round_.start)
+    )
     levers = any(getattr(policy, name) != Policy.model_fields[name].default for name in CAMPAIGN_LEVERS)
     planned = _apply_levers(base, scenario) if levers else list(base)
     typed = policy.calendar is not None and not levers
@@ -248,7 +259,9 @@ def review_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cale
                 actual = _eased(previous.coverage, actual)
                 planned[row] = _changed(round_, repeated_miss=actual.repeated_miss)
                 text = f"Missed again (PRM) is {100 * (actual.repeated_miss or 0):.4g}% in this one round"
-                remarks.append(Remark(row, "adjusted", f"{text}, the nearest that the change in coverage allows."))
+                remarks.append(
+                    Remark(row, "adjusted", f"{text}, the nearest that the change in coverage allows.")
+                )
         if held and to_day(actual.start) < to_day(previous.start) + previous.days:
             text = f"Overlaps the round of {in_words(previous.start)}; children can be reached by both."
             remarks.append(Remark(row, "overlap", text))
@@ -265,7 +278,9 @@ def checked_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cal
     if errors:
         first = errors[0]
         more = f" ({len(errors) - 1} more rounds have a problem.)" if len(errors) > 1 else ""
-        raise InputError(f"Round {first.row + 1} ({in_words(calendar.planned[first.row].start)}): {first.text}{more}")
+        raise InputError(
+            f"Round {first.row + 1} ({in_words(calendar.planned[first.row].start)}): {first.text}{more}"
+        )
     return calendar
 
 

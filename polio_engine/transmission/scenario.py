@@ -74,7 +74,9 @@ class Scenario(Document):
 
     def without(self, *levers: str) -> "Scenario":
         """A copy with some levers back at the reference."""
-        return self.replace(changes={name: value for name, value in self.changes.items() if name not in levers})
+        return self.replace(
+            changes={name: value for name, value in self.changes.items() if name not in levers}
+        )
 
     def with_preset(self, preset: str) -> "Scenario":
         """A copy with a preset's changes, by id or name, on top of those already made."""

@@ -336,7 +336,9 @@ class Situation(Document):
             raise ValueError(f"transmission.preferential_mixing needs one value, or {groups}")
         for booster in self.routine.boosters:
             if booster.age_months not in self.population.age_groups_months[2:]:
-                raise ValueError(f"routine.boosters: no age group after infancy starts at {booster.age_months}")
+                raise ValueError(
+                    f"routine.boosters: no age group after infancy starts at {booster.age_months}"
+                )
         self._fingerprint = hashlib.sha256(self.model_dump_json().encode()).hexdigest()
         return self
 

@@ -1,0 +1,103 @@
+"""The few numbers by which scenarios are compared, over the years that policy can change."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from polio_engine.transmission.dates import YEAR
+from polio_engine.transmission.layout import STEP_DAYS
+from polio_engine.transmission.policy import Policy, Subpopulation
+from polio_engine.transmission.result import SEROTYPES, Result
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """From the policy start to the horizon. Margins are EIPM − EIP*, as fractions.
+
+    `years_below_threshold` and `lowest_margin` count a serotype only while its OPV is in use, since immunity
+    must fall afterwards; with none left to count, or one serotype chosen, they cover the whole period.
+    """
+
+    wild_cases: float
+    cvdpv_cases: float
+    vapp_cases: float
+    total_cases: float
+    wild_circulates: bool  # at the horizon
+    wild_ends: date | None  # None if it goes on, or never circulated; it can precede the policy start
+    cvdpv_emerges: date | None  # the first new emergence
+    cvdpv_circulates: bool
+    cvdpv_ends: date | None
+    cvdpv_after_cessation: bool  # cVDPV of a withdrawn type emerges, or lasts a year past its withdrawal
+    years_below_threshold: float
+    lowest_margin: float
+    margin_at_cessation: float | None  # the lowest among the types withdrawn in the period, on their last day
+    zero_dose_children: float  # one-year-olds with no dose, summed over the years
+    doses_given: float
+    doses_distributed: float
+
+
+def cessation_of(policy: Policy, serotype: int) -> date | None:
+    """The day the serotype's OPV is withdrawn."""
+    dates = (policy.opv_cessation, policy.opv2_cessation if serotype == 2 else None)
+    return min(filter(None, dates), default=None)
+
+
+def _ending(episodes: list[tuple[date, date | None]]) -> tuple[bool, date | None]:
+    ends = [end for _, end in episodes if end]
+    return (True, None) if len(ends) < len(episodes) else (False, max(ends, default=None))
+
+
+def outcomes(
+    result: Result, serotype: int | None = None, subpopulation: Subpopulation | None = None
+) -> Outcomes:
+    """The outcomes of one run. Die-out and emergence are of the whole population."""
+    policy, start = result.scenario.policy, result.scenario.place.policy_start
+    since = pd.Timestamp(start)
+    cases = result.cases(serotype, subpopulation)
+    first, dates = cases.index.searchsorted(since), cases.index
+    wild, cvdpv, contact, recipient = cases.to_numpy()[first:].sum(axis=0).tolist()
+
+    wild_episodes, cvdpv_episodes, margins, counted, at_cessation, late = [], [], [], [], [], False
+    for each in (serotype,) if serotype else SEROTYPES:
+        wild_episodes += result.episodes(each, "wild")
+        episodes = result.episodes(each, "cvdpv")
+        cvdpv_episodes += episodes
+        immunity = result.immunity(each, subpopulation)
+        margin = immunity["eipm"].to_numpy() - immunity["eip_star"].to_numpy()
+        margins.append(margin[first:])
+        counted.append(margin[first:].copy())
+        if stop := cessation_of(policy, each):
+            last = dates.searchsorted(pd.Timestamp(stop), side="right")
+            counted[-1][max(last - first, 0) :] = np.inf
+            if start <= stop and stop.year <= result.years[-1]:
+                at_cessation.append(float(margin[last - 1]))
+            late |= any(
+                (end is None or end >= start)
+                and (began >= stop or ((end or dates[-1].date()) - stop).days > YEAR)
+                for began, end in episodes
+            )
+    lowest = np.min(margins if serotype or np.isinf(counted).all() else counted, axis=0)
+
+    doses, zero_dose = result.doses(subpopulation, since=start), result.zero_dose(subpopulation)
+    wild_circulates, wild_ends = _ending(wild_episodes)
+    cvdpv_circulates, cvdpv_ends = _ending(cvdpv_episodes)
+    return Outcomes(
+        wild_cases=wild,
+        cvdpv_cases=cvdpv,
+        vapp_cases=contact + recipient,
+        total_cases=wild + cvdpv + contact + recipient,
+        wild_circulates=wild_circulates,
+        wild_ends=wild_ends,
+        cvdpv_emerges=min((began for began, _ in cvdpv_episodes if began >= start), default=None),
+        cvdpv_circulates=cvdpv_circulates,
+        cvdpv_ends=cvdpv_ends,
+        cvdpv_after_cessation=late,
+        years_below_threshold=float((lowest < 0).sum() * STEP_DAYS / YEAR),
+        lowest_margin=float(lowest.min(initial=1.0)),
+        margin_at_cessation=min(at_cessation, default=None),
+        zero_dose_children=float(zero_dose["children"].to_numpy()[zero_dose.index >= since].sum() / 12),
+        doses_given=float(doses["given"].sum()),
+        doses_distributed=float(doses["distributed"].sum()),
+    )

@@ -1,0 +1,44 @@
+"""The outbreak response rule: when cases are detected, and the rounds that follow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from polio_engine.transmission.campaigns import typical_round
+from polio_engine.transmission.dates import YEAR, to_date, to_day
+from polio_engine.transmission.layout import STEP_DAYS
+from polio_engine.transmission.policy import SEROTYPES_IN, ResponseRule, Round
+from polio_engine.transmission.result import Result
+
+QUIET_DAYS = 90
+"""Cases count towards a new detection only from this long after a response's last round."""
+
+
+def next_response(result: Result, rule: ResponseRule, earlier: Sequence[Round]) -> list[Round]:
+    """The rounds set off by the first detection after the `earlier` ones; none if nothing is detected in time.
+
+    A round changes nothing before its own date, so adding responses one at a time gives the same result as
+    deciding during the run.
+    """
+    place, first_day = result.scenario.place, result.years.start * YEAR
+    watch_from = to_day(earlier[-1].start) + QUIET_DAYS if earlier else to_day(place.policy_start)
+    start = -((first_day - watch_from) // STEP_DAYS)
+    by_type = [
+        result.cases(serotype)[["wild_cases", "cvdpv_cases"]].to_numpy()
+        for serotype in SEROTYPES_IN[rule.vaccine]
+    ]
+    counted = np.sum(by_type, axis=(0, 2))[start:].cumsum()
+    if not len(counted) or counted[-1] < rule.detection_cases:
+        return []
+    detected = first_day + STEP_DAYS * (start + int(np.argmax(counted >= rule.detection_cases)) + 1)
+    days = detected + rule.delay_days + rule.spacing_days * np.arange(rule.rounds)
+    reach = (
+        rule.relative_coverage,
+        result.scenario.policy.campaign_reach,
+        typical_round(place).relative_coverage,
+    )
+    fields = rule.model_dump(include={"vaccine", "age_to_months", "coverage", "repeated_miss"}) | {
+        "relative_coverage": next(value for value in reach if value is not None),
+        "name": "Outbreak response",
+    }
+    return [Round.parse(fields | {"start": to_date(day)}) for day in days if day < result.years.stop * YEAR]

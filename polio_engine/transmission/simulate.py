@@ -1,0 +1,55 @@
+"""The one way in for the page, the command line and the library."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import count
+from typing import get_args
+
+from polio_engine.errors import InputError
+from polio_engine.transmission.checkpoints import CHECKPOINTS
+from polio_engine.transmission.layout import Record
+from polio_engine.transmission.policy import Round
+from polio_engine.transmission.response import next_response
+from polio_engine.transmission.result import SEROTYPES, Result
+from polio_engine.transmission.runner import Solver, run_serotype
+from polio_engine.transmission.scenario import Scenario
+from polio_engine.transmission.schedule import build_schedule
+
+Progress = Callable[[int, int], None]
+"""Called with the units of work done and their most possible number."""
+
+
+def simulate(
+    scenario: Scenario | str, solver: Solver = "fast", *, threads: int = 3, progress: Progress | None = None
+) -> Result:
+    """Run a scenario, or a situation's reference policy. Years shared with an earlier run are not run again.
+
+    The serotypes run on up to `threads` threads.
+    """
+    if solver not in get_args(Solver):
+        raise InputError(f"solver: use fast or reference, not {solver!r}")
+    if isinstance(scenario, str):
+        scenario = Scenario.parse({"situation": scenario})
+    result = _run(scenario, (), solver, threads, progress)
+    if rule := scenario.policy.response:
+        for _ in range(rule.most_responses):
+            if not (rounds := next_response(result, rule, result.responses)):
+                break
+            result = _run(scenario, (*result.responses, *rounds), solver, threads, progress)
+    return result
+
+
+def _run(
+    scenario: Scenario, responses: Sequence[Round], solver: Solver, threads: int, progress: Progress | None
+) -> Result:
+    schedule, place = build_schedule(scenario, responses), scenario.place
+    done, total = count(1), 3 * (scenario.horizon + 1 - place.run_up.start)
+
+    def run(serotype: int) -> list[Record]:
+        on_year = (lambda _year: progress(next(done), total)) if progress else None
+        return run_serotype(place, serotype, schedule.serotypes[serotype - 1], solver, CHECKPOINTS, on_year)
+
+    if threads <= 1:
+        return Result(scenario, schedule, [run(serotype) for serotype in SEROTYPES], responses)
+    with ThreadPoolExecutor(threads) as pool:  # a pool per run, since threads do not survive a fork
+        return Result(scenario, schedule, list(pool.map(run, SEROTYPES)), responses)
