@@ -1,0 +1,301 @@
+"""Read a campaign calendar: a row per round, a row per district, or WHO's table of campaigns."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from polio_engine.files.tables.ages import AgeReader
+from polio_engine.files.tables.calendar_columns import CALENDAR, CALENDAR_COLUMNS
+from polio_engine.files.tables.calendar_merging import Entry, holds_rounds, make_rounds
+from polio_engine.files.tables.cells import Row, is_missing, is_total, words
+from polio_engine.files.tables.countries import keep_one_country
+from polio_engine.files.tables.dates import Dates, Day, find_date_order, range_ends
+from polio_engine.files.tables.layout import Table, describe_columns, find_tables
+from polio_engine.files.tables.numbers import read_count, read_shares, to_decimal
+from polio_engine.files.tables.reading import Imported, Limits, Options, Question, Reading, quoted
+from polio_engine.files.tables.vaccines import campaign_vaccines
+from polio_engine.transmission.policy import VACCINES
+
+LONGEST_ROUND_DAYS = 366
+_FIRST_YEAR_OF_MONOVALENT_OPV = 2005
+_CALLED_OFF = re.compile(
+    r"cancel\w*|annul\w*|anulad\w*|dropped|abandoned|called off|not (done|held|conducted)"
+)
+_VACCINE_CHOICES: dict[str, str] = {name: name for name in VACCINES}
+
+
+def read_calendar(
+    content: bytes | str, filename: str = "", *, limits: Limits | None = None, **options: Any
+) -> Imported:
+    """One country's rounds in date order, from a file's bytes or pasted text. See `Options`.
+
+    A cell is empty where the file says nothing; `to_rounds` fills the gaps. Raises `Question` where the file
+    can be read in more than one way, and `InputError` where it cannot be read.
+    """
+    reading = Reading(Options.parse(options), limits or Limits())
+    tables = find_tables(content, filename, CALENDAR, reading)
+    whole_tables = [replace(table) for table in tables]  # other countries' dates help to prove the order
+    country = keep_one_country(tables, reading)
+    reading.limits.check("entries", sum(len(table.rows) for table in tables))
+    entries = []
+    for table, whole in zip(tables, whole_tables, strict=True):
+        describe_columns(table, reading)
+        table.rows = list(_rounds_held(table, reading))
+        entries += _entries(table, _date_reader(whole, reading), reading) if table.rows else []
+    if reading.options.vaccine and entries and not any(entry.vaccine_from_option for entry in entries):
+        reading.warn("values", "Every row names its vaccine, so the vaccine option changed nothing")
+    rows = [values | {"country": country} for values in make_rounds(entries, reading)]
+    return reading.finish(rows, CALENDAR_COLUMNS, "rounds")
+
+
+def _rounds_held(table: Table, reading: Reading) -> Iterator[Row]:
+    """The rows that are neither cancelled, totals, other areas, nor repeats."""
+    seen: set[tuple[str, ...]] = set()
+    serial = set(table.roles.get("serial", ()))
+    keep_repeats, area = holds_rounds(table), reading.options.area
+    if (
+        area
+        and table.rows
+        and not any(words(area) in map(words, table.cells(row, "area")) for row in table.rows)
+    ):
+        areas = sorted({cell for row in table.rows for cell in table.cells(row, "area")})
+        raise Question(f"No row is for the area {quoted(area)}. Which area?", "area", {a: a for a in areas})
+    for row in table.rows:
+        content = tuple(cell.casefold() for column, cell in enumerate(row.cells) if column not in serial)
+        dated = any(map(str.isdigit, table.cell(row, "start") + table.cell(row, "year")))
+        if _CALLED_OFF.search(words(table.cell(row, "status"))):
+            reading.note("skipped", "Cancelled rounds were left out", row.place)
+        elif any(map(is_total, table.cells(row, "area") if dated else row.cells)):
+            reading.note("skipped", "Totals were left out", row.place)
+        elif area and words(area) not in map(words, table.cells(row, "area")):
+            reading.note("skipped", f"Rows for areas other than {quoted(area)} were left out", row.place)
+        elif content in seen and not keep_repeats:
+            reading.warn("skipped", "Rows that repeat an earlier row were left out", row.place)
+        else:
+            seen.add(content)
+            yield row
+
+
+def _date_reader(table: Table, reading: Reading) -> Dates:
+    cells = (
+        (row.place, cell)
+        for row in table.rows
+        for role in ("start", "end")
+        for cell in table.cells(row, role)
+    )
+    return find_date_order(cells, table.heading("start"), table.sheet.dates_from_1904, reading)
+
+
+def _entries(table: Table, dates: Dates, reading: Reading) -> list[Entry]:
+    shares = _shares(table, reading)
+    entries = []
+    for index, row in enumerate(table.rows):
+        start = _start(table, row, dates, reading)
+        if start is None:
+            continue
+        first, last = AgeReader(table, row, reading).read()
+        values = {
+            "start": start.date,
+            "days": _days(table, row, start, dates, reading),
+            "age_from_months": first,
+            "age_to_months": last,
+            "target": _target(table, row, reading),
+            **{name: column[index] for name, column in shares.items()},
+        }
+        share = to_decimal(table.cell(row, "target_share"))
+        for vaccine, from_option in _vaccines(table, row, start, reading):
+            entries.append(Entry(table, row, values | {"vaccine": vaccine}, float(share or 0), from_option))
+    return entries
+
+
+def _first_given(table: Table, row: Row, role: str) -> int | None:
+    return next((column for column in table.roles.get(role, ()) if not is_missing(row.cells[column])), None)
+
+
+def _start(table: Table, row: Row, dates: Dates, reading: Reading) -> Day | None:
+    column = _first_given(table, row, "start")
+    if column is not None:
+        day = _date_in(table, row, column, dates, 0)
+    elif table.has("year") and table.has("month") and table.cell(row, "year"):
+        column = table.roles["month"][0]
+        day = dates.read("-".join(table.cell(row, role) for role in ("year", "month", "day")))
+    elif words(table.cell(row, "status")) == "postponed":
+        reading.warn("skipped", "Rounds postponed with no new date were left out", row.place)
+        return None
+    else:
+        role = "start" if table.has("start") else "year"
+        raise table.error(row, role, "gives no date. Give the round's first day, or delete the row.")
+    if day is None:
+        raise _not_a_date(table, row, column, dates)
+    if day.known == "year":
+        reading.warn(
+            "skipped", "Rounds dated by year alone were left out; add the month to keep them", row.place
+        )
+        return None
+    if words(table.cell(row, "status")) == "postponed":
+        reading.warn("values", "Postponed rounds were kept on the date given", row.place)
+    if day.known == "month":
+        reading.warn("values", "Rounds dated by month alone were put on its first day", row.place)
+    return day
+
+
+def _date_in(table: Table, row: Row, column: int, dates: Dates, which: int) -> Day | None:
+    """A cell's date, or one end of its range of dates. The year may be in a column of its own."""
+    cell = row.cells[column]
+    for text in (cell, f"{cell} {table.cell(row, 'year')}"):
+        days = [dates.read(end) for end in range_ends(text)]
+        if all(days):
+            return days[which]
+    return None
+
+
+def _end_column(table: Table, row: Row) -> int | None:
+    """The column that ends the round: an actual start does not go with a planned end."""
+    start = _first_given(table, row, "start")
+    starts, ends = table.roles.get("start", []), table.roles.get("end", [])
+    if start is not None and len(starts) == len(ends) > 1:
+        ends = [ends[starts.index(start)]]
+    in_one_cell = start if start is not None and len(range_ends(row.cells[start])) == 2 else None
+    return next((column for column in ends if not is_missing(row.cells[column])), in_one_cell)
+
+
+def _not_a_date(table: Table, row: Row, column: int, dates: Dates) -> Exception:
+    order = f" (the file's dates are {dates.order})" if dates.order else ""
+    return table.error(row, column, f"is not a date{order}. Write it like 2027-03-14.")
+
+
+def _days(table: Table, row: Row, start: Day, dates: Dates, reading: Reading) -> int | None:
+    """The stated duration, or else the days from start to end, both included."""
+    stated = _stated_days(table, row, reading)
+    column = _end_column(table, row)
+    if column is None:
+        return stated
+    if (end := _date_in(table, row, column, dates, -1)) is None:
+        raise _not_a_date(table, row, column, dates)
+    if (start.known, end.known) != ("day", "day"):
+        return stated
+    span = (end.date - start.date).days + 1
+    if stated and stated != span:
+        reading.warn("values", "The duration and the end date disagree; the duration was kept", row.place)
+    elif not 1 <= span <= LONGEST_ROUND_DAYS:
+        problem = "before the start" if span < 1 else f"over {LONGEST_ROUND_DAYS} days after the start"
+        reading.warn("values", f"The end date is {problem}, so the duration was left empty", row.place)
+        return None
+    return stated or span
+
+
+def _stated_days(table: Table, row: Row, reading: Reading) -> int | None:
+    cell = table.cell(row, "days")
+    if is_missing(cell):
+        return None
+    text, unit = re.sub(r" ?(d|days?|jours?|d[ií]as?|w|weeks?)$", "", cell.casefold()), cell.casefold()
+    stated_unit = unit.removeprefix(text).strip() or words(table.heading("days"))
+    days = (to_decimal(text) or 0) * (7 if re.search(r"\b(w|weeks?)\b", stated_unit) else 1)
+    if not 1 <= days <= LONGEST_ROUND_DAYS or days % 1 or re.search(r"\b(months?|hours?)\b", stated_unit):
+        raise table.error(
+            row, "days", f"is not a whole number of days from 1 to {LONGEST_ROUND_DAYS}. Correct it."
+        )
+    return int(days)
+
+
+def _target(table: Table, row: Row, reading: Reading) -> int | None:
+    """The children targeted. WHO's table has 0 for "not recorded"."""
+    if not table.has("target"):
+        return None
+    return read_count(table, row, table.roles["target"][0], reading, whole=False) or None
+
+
+def _shares(table: Table, reading: Reading) -> dict[str, list[float | None]]:
+    """The columns that hold shares. Administrative coverage is kept apart from true coverage (TC)."""
+    roles = ("coverage", "admin_coverage", "repeated_miss", "fraction", "relative_coverage")
+    nothing: list[float | None] = [None] * len(table.rows)
+    shares = {
+        role: read_shares(table, [(row, table.roles[role][0]) for row in table.rows], reading)
+        if table.has(role)
+        else nothing
+        for role in roles
+    }
+    over = {
+        role: [row for row, share in zip(table.rows, shares[role], strict=True) if (share or 0) > 1]
+        for role in roles
+    }
+    for role in ("repeated_miss", "fraction", "relative_coverage"):
+        if over[role]:
+            raise table.error(over[role][0], role, "is over 100%. Give a share from 0 to 100%.")
+    if over["coverage"]:
+        problem = table.error(
+            over["coverage"][0], "coverage", "is over 100%, which true coverage (TC) cannot be."
+        )
+        if any(shares["admin_coverage"]):
+            raise type(problem)(f"{problem} Correct it or leave it empty.")
+        if reading.options.admin_coverage is None:
+            choices = {
+                "aside": "keep the column for reference only, and leave TC empty",
+                "use": "use its values up to 100% as TC, and leave the others empty",
+            }
+            question = (
+                f"{problem} Correct it; or, if the column is administrative coverage, how should it be used?"
+            )
+            raise Question(question, "admin_coverage", choices)
+        shares["coverage"], shares["admin_coverage"] = nothing, shares["coverage"]
+    admin = shares.pop("admin_coverage")
+    if 0 in admin:
+        zeros = (row.place for row, share in zip(table.rows, admin, strict=True) if share == 0)
+        reading.note("values", "Administrative coverage of 0 was read as not recorded", *zeros)
+    return shares | {"admin_coverage_fraction": [share or None for share in admin]}
+
+
+def _vaccines(table: Table, row: Row, start: Day, reading: Reading) -> list[tuple[str | None, bool]]:
+    """The vaccine of each round that a row stands for, and whether the `vaccine` option supplied it."""
+    supplied = _supplied_vaccine(table, reading)
+    cell = table.cell(row, "vaccine")
+    if is_missing(cell):
+        if supplied:
+            reading.note("values", f"Rows that name no vaccine were given {supplied}", row.place)
+        return [(supplied, bool(supplied))]
+    named = campaign_vaccines(cell)
+    if named is None:
+        raise table.error(row, "vaccine", f"is not a known vaccine. Use one of {', '.join(VACCINES)}.")
+    if named.fractional:
+        reading.warn("values", "Fractional-dose IPV was read as IPV", row.place)
+    oral = [name for name in named.polio if name != "IPV"]
+    rounds: list[tuple[str | None, bool]] = []
+    if len(oral) == 1:
+        rounds.append((oral[0], False))
+    elif named.untyped and start.date.year < _FIRST_YEAR_OF_MONOVALENT_OPV:
+        reading.note("values", f"OPV before {_FIRST_YEAR_OF_MONOVALENT_OPV} was read as tOPV", row.place)
+        rounds.append(("tOPV", False))
+    elif oral or named.untyped:
+        choice = supplied if supplied != "IPV" else None
+        outcome = f"was read as {choice}" if choice else "was left empty"
+        reading.warn(
+            "values",
+            f"Vaccine {quoted(cell)} is not one type of OPV, and {outcome}",
+            row.place,
+            option="vaccine",
+        )
+        rounds.append((choice, bool(choice)))
+    if "IPV" in named.polio:
+        rounds.append(("IPV", False))
+    if len(rounds) == 2:
+        reading.note("values", "OPV given with IPV became two rounds on the same day", row.place)
+    if not rounds:
+        reading.note("skipped", "Campaigns with no polio vaccine were left out", row.place)
+    return rounds
+
+
+def _supplied_vaccine(table: Table, reading: Reading) -> str | None:
+    text = reading.options.vaccine
+    if not text:
+        if table.has("vaccine"):
+            return None
+        raise Question(
+            "The table has no vaccine column. Which vaccine do its rounds use?", "vaccine", _VACCINE_CHOICES
+        )
+    named = campaign_vaccines(text)
+    if named is None or len(named.polio) != 1:
+        raise Question(
+            f"{quoted(text)} is not one campaign vaccine. Which is meant?", "vaccine", _VACCINE_CHOICES
+        )
+    return named.polio[0]
