@@ -1,6 +1,6 @@
 """The one way in for the page, the command line and the library."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 from typing import get_args
@@ -37,6 +37,18 @@ def simulate(
                 break
             result = _run(scenario, (*result.responses, *rounds), solver, threads, progress)
     return result
+
+
+def simulate_serotypes(scenario: Scenario, serotypes: Collection[int]) -> Result:
+    """A fast run on one thread for a caller that will ask the result about these serotypes only."""
+    if scenario.policy.response:
+        return simulate(scenario, threads=1)
+    schedule = build_schedule(scenario, ())
+    records = [
+        run_serotype(scenario.place, serotype, own, "fast", CHECKPOINTS) if serotype in serotypes else []
+        for serotype, own in zip(SEROTYPES, schedule.serotypes, strict=True)
+    ]
+    return Result(scenario, schedule, records)
 
 
 def _run(
