@@ -1,0 +1,79 @@
+"""`polio run`: simulate a situation or a saved scenario."""
+
+import argparse
+import sys
+from collections import Counter
+
+from polio_dashboard.cli.progress import waiting
+from polio_engine.analysis.outcomes import outcomes
+from polio_engine.analysis.wording import about, cessation_notes, describe_cvdpv, describe_wild
+from polio_engine.files.documents import load_scenario
+from polio_engine.transmission.dates import in_words
+from polio_engine.transmission.result import Result
+from polio_engine.transmission.simulate import simulate
+
+COLUMNS = ["year", "serotype", "wild_cases", "cvdpv_cases", "vapp_cases", "eipm", "eip_star", "zero_dose"]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "source", metavar="ID_OR_FILE", help="a situation id, or a scenario or situation file"
+    )
+    parser.add_argument("--preset", metavar="NAME", help="apply one of the situation's presets")
+    parser.add_argument("--scenario", metavar="NAME", help="which scenario of a saved comparison")
+    parser.add_argument("--end-year", type=int, metavar="YEAR", help="the last year to simulate")
+    parser.add_argument("--solver", choices=["fast", "reference"], default="fast")
+    parser.add_argument("--csv", action="store_true", help="a row per year and serotype, history included")
+    parser.add_argument(
+        "--all-columns", action="store_true", help="with --csv: add infections, EIP, Rn and more"
+    )
+
+
+def run(arguments: argparse.Namespace) -> None:
+    scenario = load_scenario(arguments.source, arguments.scenario)
+    if arguments.preset:
+        scenario = scenario.with_preset(arguments.preset)
+    if arguments.end_year is not None:
+        scenario = scenario.replace(end_year=arguments.end_year)
+    slow = (
+        "Simulating with the reference solver" if arguments.solver == "reference" else "Compiling the solver"
+    )
+    with waiting(slow) as progress:
+        result = simulate(scenario, arguments.solver, progress=progress)
+    _warn(result)
+    if arguments.csv:
+        table = result.yearly()
+        table = table if arguments.all_columns else table[COLUMNS]
+        table.to_csv(sys.stdout, index=False, float_format="%.8g", lineterminator="\n")
+    else:
+        _summarise(result)
+
+
+def _warn(result: Result) -> None:
+    for note in cessation_notes(result.scenario.policy, result.calendar):
+        print(note, file=sys.stderr)
+    shown: Counter[str] = Counter()
+    for remark in result.calendar.remarks:
+        shown[remark.kind] += 1
+        if remark.kind not in ("switched", "cancelled") and shown[remark.kind] <= 3:
+            print(
+                f"Round of {in_words(result.calendar.planned[remark.row].start)}: {remark.text}",
+                file=sys.stderr,
+            )
+
+
+def _summarise(result: Result) -> None:
+    scenario, found = result.scenario, outcomes(result)
+    print(f"{scenario.place.name}: {scenario.name}, {scenario.place.policy_start.year}-{scenario.horizon}")
+    rows = {
+        "Wild cases": about(found.wild_cases),
+        "cVDPV cases": about(found.cvdpv_cases),
+        "VAPP cases": about(found.vapp_cases),
+        "Wild virus": describe_wild(found),
+        "cVDPV": describe_cvdpv(found),
+        "Zero-dose children": about(found.zero_dose_children),
+        "Doses given": about(found.doses_given),
+    }
+    for label, value in rows.items():
+        print(f"  {label:<20}{value}")
+    print(scenario.place.trust)

@@ -1,0 +1,58 @@
+"""Results in plain words, rounded honestly: no fractions of people, and no small risk shown as none."""
+
+from collections import Counter
+from math import floor, log10
+
+from polio_engine.analysis.outcomes import Outcomes
+from polio_engine.transmission.campaigns import Calendar
+from polio_engine.transmission.dates import in_words
+from polio_engine.transmission.policy import Policy
+
+
+def about(count: float) -> str:
+    """A count of people or doses, to two significant figures."""
+    size = abs(count)
+    if size < 1:
+        return "0" if size < 1e-6 else "under 1"
+    rounded = round(size, min(1 - floor(log10(size)), 0))
+    for scale, word in ((1e9, "billion"), (1e6, "million")):
+        if rounded >= scale:
+            return f"{rounded / scale:,g} {word}"
+    return f"{rounded:,.0f}"
+
+
+def plural(count: int, noun: str) -> str:
+    """For example `1 round` or `3 rounds`."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def describe_wild(found: Outcomes) -> str:
+    """What becomes of wild virus."""
+    if found.wild_circulates:
+        return "Keeps circulating"
+    return f"Ends {found.wild_ends:%b %Y}" if found.wild_ends else "None"
+
+
+def describe_cvdpv(found: Outcomes) -> str:
+    """What becomes of circulating vaccine-derived virus."""
+    if found.cvdpv_emerges:
+        ending = f"ends {found.cvdpv_ends:%b %Y}" if found.cvdpv_ends else "goes on"
+        return f"Emerges {found.cvdpv_emerges:%b %Y}, {ending}"
+    if found.cvdpv_circulates:
+        return "Keeps circulating"
+    return f"Ends {found.cvdpv_ends:%b %Y}" if found.cvdpv_ends else "None"
+
+
+def cessation_notes(policy: Policy, calendar: Calendar) -> list[str]:
+    """What the cessation dates do to routine doses and to the planned rounds."""
+    rounds, notes = Counter(remark.kind for remark in calendar.remarks), []
+    switch, stop = policy.opv2_cessation, policy.opv_cessation
+    if switch and (stop is None or switch < stop):
+        campaigns = f" and in {plural(rounds['switched'], 'round')}" if rounds["switched"] else ""
+        notes.append(f"From {in_words(switch)}, tOPV becomes bOPV in routine doses{campaigns}.")
+    if stop:
+        dropped = (
+            f", and the calendar loses {plural(rounds['cancelled'], 'round')}" if rounds["cancelled"] else ""
+        )
+        notes.append(f"From {in_words(stop)}, routine OPV ends{dropped}.")
+    return notes

@@ -1,0 +1,47 @@
+"""Share links: a whole workspace as `v1.` and its compressed JSON, for the fragment of an address."""
+
+import base64
+import re
+import zlib
+
+from polio_engine.errors import InputError
+from polio_engine.files.comparison import FORMAT, Workspace
+from polio_engine.files.documents import MAX_BYTES, parse_json
+
+MAX_LINK_CHARACTERS = 200_000
+_DAMAGED = (
+    "This link is damaged, perhaps cut short when it was copied. Ask for it again, or for the saved file."
+)
+
+
+def write_link(workspace: Workspace) -> str:
+    """The fragment, without its `#`."""
+    packed = zlib.compress(workspace.model_dump_json().encode(), 9)
+    return f"v{FORMAT}." + base64.urlsafe_b64encode(packed).decode().rstrip("=")
+
+
+def read_link(link: str, max_characters: int = MAX_LINK_CHARACTERS) -> Workspace:
+    """The workspace in a fragment or a whole address. zlib's checksum catches any damage."""
+    fragment = link.rpartition("#")[2].strip()
+    if len(fragment) > max_characters:
+        raise InputError(f"This link is over {max_characters:,} characters. Share the saved file instead.")
+    version = re.match(r"v([0-9]{1,6})\.", fragment)
+    if version and int(version[1]) > FORMAT:
+        raise InputError(f"This link was made by a newer release (format {version[1]}). Upgrade to open it.")
+    if not version or int(version[1]) != FORMAT:
+        raise InputError(_DAMAGED)
+    unpacker = zlib.decompressobj()
+    try:
+        packed = base64.urlsafe_b64decode(fragment[version.end() :].encode("ascii") + b"==")
+        text = unpacker.decompress(packed, MAX_BYTES)
+        if unpacker.unconsumed_tail:
+            raise InputError(
+                f"This link unpacks to over {MAX_BYTES / 1e6:g} MB. Use fewer rounds or scenarios."
+            )
+        if not unpacker.eof:
+            raise InputError(_DAMAGED)
+        return Workspace.parse(parse_json(text.decode(), "link"))
+    except InputError:
+        raise
+    except (ValueError, zlib.error):
+        raise InputError(_DAMAGED) from None
