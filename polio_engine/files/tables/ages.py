@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 from polio_engine.files.tables.cells import Row, is_missing, words
@@ -91,7 +92,9 @@ class AgeReader:
 
     def _unit(self, bound: _Bound, role: str, other: _Bound | None = None) -> str:
         heading = self.table.heading(role)
-        stated = bound.unit or _unit_in(self.table.cell(self.row, "age_unit")) or _unit_in(heading)
+        stated = (
+            bound.unit or _unit_in(self.table.cell(self.row, "age_unit")[:200]) or _unit_in(heading[:200])
+        )
         unit = stated or (other and other.unit) or self.reading.options.age_unit
         if not unit and bound.amount == 0 and role == "age_from":
             return "months"
@@ -150,6 +153,7 @@ def _bound(text: str) -> _Bound | None:
     return _Bound(float(found[2].replace(",", ".")), _unit_in(found[3]), found[1] == "<")
 
 
+@lru_cache(maxsize=256)
 def _unit_in(text: str) -> str | None:
     name = words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     return next((unit for unit, pattern in _UNITS.items() if re.search(rf"\b({pattern})\b", name)), None)

@@ -2,7 +2,7 @@
 
 import difflib
 import gettext
-from functools import cache
+from functools import cache, lru_cache
 
 import pycountry
 
@@ -56,6 +56,11 @@ _LANGUAGES = ("fr", "es", "pt", "ru", "ar")
 
 def country_code(text: str) -> str | None:
     """The ISO 3166-1 alpha-3 code for a name, a code (`NA` is Namibia) or `NGA: Nigeria`; else None."""
+    return _lookup(text[:200])
+
+
+@lru_cache(maxsize=2048)
+def _lookup(text: str) -> str | None:
     return _index().get(_key(text)) or _index().get(_key(text.partition(":")[0]))
 
 

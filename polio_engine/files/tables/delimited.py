@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
 from polio_engine.errors import InputError
@@ -30,9 +31,10 @@ def read_text(text: str, score: Callable[[list[str]], int], reading: Reading) ->
     except csv.Error:
         records = _forgiving_records(text, separator)
     rows = []
+    clean = cache(lambda cell: undo_csv_safe(tidy(cell)))  # downloads repeat a few values many times
     for number, record in records:
         reading.limits.check("columns", len(record))
-        cells = [undo_csv_safe(tidy(cell)) for cell in record]
+        cells = list(map(clean, record))
         if not _DECORATION.fullmatch("".join(cells)):
             rows.append(Row(Place(number), cells))
     return Sheet("", rows, separator)

@@ -124,7 +124,8 @@ def _xls_grids(content: bytes, reading: Reading) -> Iterator[tuple[str, _Grid, b
 
 
 def _xlsx_text(cell: Any) -> str:
-    return _text(cell.value, cell.number_format if isinstance(cell.value, int | float) else "")
+    value = cell.value
+    return _text(value, cell.number_format if isinstance(value, int | float) else "")
 
 
 def _xls_text(cell: Any, book: Any) -> str:
