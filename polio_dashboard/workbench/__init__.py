@@ -1,0 +1,1 @@
+"""What the model pages share: levers, comparison, links, charts."""

@@ -1,0 +1,137 @@
+"""What a page shows about a comparison, free of any medium: the screen and every export draw from this."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+REFERENCE_COLOUR = "#7b8591"
+# Okabe and Ito's colour-blind safe hues, the last two darkened to stand out on white.
+COLOURS = ("#0072b2", "#d55e00", "#00875f", "#a8508a")
+DASHES = ("solid", "dash", "dot", "dashdot")
+
+SeriesKind = Literal["line", "threshold", "area", "dots", "bar", "band", "spans", "ticks"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """One drawn series. `x` holds dates, numbers or labels; `name` is plain text, which a user may have typed.
+
+    `style` is a scenario's, or `None` for the reference; `colour` overrides it. `area`s stack. A `band` runs from
+    `y` up to `upper`. `spans` shade from each `x` to each `upper`. `ticks` mark events on the row named by `y`.
+    """
+
+    name: str
+    x: Any
+    y: Any = ()
+    kind: SeriesKind = "line"
+    style: int | None = None
+    colour: str | None = None
+    upper: Any = ()
+    panel: int = 0
+    notes: tuple[str, ...] = ()
+    dash: str | None = None
+
+    @property
+    def ink(self) -> str:
+        """The colour it is drawn in."""
+        return self.colour or (REFERENCE_COLOUR if self.style is None else COLOURS[self.style])
+
+
+@dataclass(frozen=True)
+class Heat:
+    """A heat map: `values[row, column]` over `x` and `y`."""
+
+    x: Any
+    y: Any
+    values: np.ndarray
+    label: str
+    limits: tuple[float, float] | None = None
+    high_is_good: bool = True
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A labelled vertical line."""
+
+    x: Any
+    label: str
+    style: int | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A chart. Those with `on_time_axis` zoom together. `panels` names stacked rows that share the x axis."""
+
+    id: str
+    title: str
+    help: str
+    series: tuple[Series, ...] = ()
+    x_label: str = ""
+    y_label: str = ""
+    percent: bool = False
+    log: bool = False
+    panels: tuple[str, ...] = ("",)
+    marks: tuple[Mark, ...] = ()
+    heat: Heat | None = None
+    x_range: tuple[Any, Any] | None = None
+    on_time_axis: bool = True
+    from_zero: bool = True
+    horizontal: bool = False
+    size: Literal["half", "wide", "strip"] = "half"
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One scenario's value of a measure: in words, as a number or date, and against the reference."""
+
+    text: str
+    value: Any = None
+    difference: str = ""
+    verdict: Literal["better", "worse", ""] = ""
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A row of the comparison table, with a reading for each of the report's columns."""
+
+    label: str
+    help: str
+    readings: tuple[Reading, ...]
+    on_card: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """A scenario that is shown. `changes` holds (lever, label, before, after)."""
+
+    name: str
+    style: int | None
+    changes: tuple[tuple[str, str, str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Report:
+    """The reference is the first column; `focus` is the one that the headline and cards speak of."""
+
+    title: str
+    scope: str
+    headline: str
+    columns: tuple[Column, ...]
+    focus: int
+    measures: tuple[Measure, ...]
+    charts: tuple[Chart, ...]
+    notes: tuple[str, ...] = ()
+    standing: str = ""
+    trust: str = ""
+
+
+@dataclass(frozen=True)
+class Background:
+    """What an export adds. `inputs` has the columns input, value, status, source and note."""
+
+    inputs: pd.DataFrame
+    sources: tuple[str, ...]
+    caveats: tuple[str, ...]
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
