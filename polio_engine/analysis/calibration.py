@@ -1,4 +1,4 @@
-"""Fitting a few inputs of a situation to its targets and reported cases. `docs/calibration.md` has the method."""
+"""Fitting a few inputs of a situation to its targets and reported cases (`docs/calibration.md`)."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -45,10 +45,13 @@ Value = float | date
 Progress = Callable[[int, int, float], None]
 """Called after each run with the runs done, the most allowed and the lowest misfit so far."""
 
-_SURVEY_SHARE, _DESCENT_SHARE = 0.25, 0.55
+_SURVEY_SHARE, _DESCENT_SHARE = 0.25, 0.4
 """The shares of the runs spent on surveying the ranges and on descending; the rest go to the simplex."""
 _STEP = 0.03
-"""Slopes are taken over this share of a range, which is wide enough to see past the die-out threshold's jumps."""
+"""Slopes are taken over this share of a range, wide enough to see past the die-out threshold's ripples."""
+_JUMP = 0.25
+"""A step that moves the residuals this far has probably crossed a die-out, and says nothing of the slope."""
+_SIMPLEX_SIZES = (0.1, 0.2, 0.05)
 _IMPOSSIBLE = 1e3
 _DEFAULT_ERAS, _DEFAULT_INTRODUCTIONS = 5, 3
 
@@ -229,8 +232,14 @@ class _Search:
         return float(np.linalg.norm(self.residuals(position)))
 
     def slopes(self, position: np.ndarray) -> np.ndarray:
-        here, steps = self.residuals(position), _inward(position, _STEP)
-        return np.column_stack([(self.residuals(position + step) - here) / step.sum() for step in steps])
+        return np.column_stack([self._slope(position, step) for step in _inward(position, _STEP)])
+
+    def _slope(self, position: np.ndarray, step: np.ndarray) -> np.ndarray:
+        here, behind = self.residuals(position), position - step
+        changes = [self.residuals(position + step) - here]
+        if np.linalg.norm(changes[0]) > _JUMP and ((behind >= 0) & (behind <= 1)).all():
+            changes.append(here - self.residuals(behind))
+        return min(changes, key=lambda change: float(np.linalg.norm(change))) / step.sum()
 
 
 def _inward(position: np.ndarray, size: float) -> np.ndarray:
@@ -250,10 +259,11 @@ def _minimise(search: _Search, runs: int, seed: int) -> None:
             start = search.position(values)
             least_squares(search.residuals, start, search.slopes, (0, 1), ftol=1e-2, xtol=1e-2, max_nfev=15)
     search.limit = runs
-    best = search.position(search.ranked()[0])
-    options = {"initial_simplex": [best, *(best + _inward(best, 2 * _STEP))], "xatol": 1e-3, "fatol": 1e-3}
     with suppress(_OutOfRuns):
-        minimize(search.misfit, best, method="Nelder-Mead", bounds=[(0, 1)] * count, options=options)
+        for size in _SIMPLEX_SIZES:
+            best = search.position(search.ranked()[0])
+            options = {"initial_simplex": [best, *(best + _inward(best, size))], "xatol": 5e-3, "fatol": 5e-3}
+            minimize(search.misfit, best, method="Nelder-Mead", bounds=[(0, 1)] * count, options=options)
 
 
 def _marked_fitted(place: Situation, inputs: tuple[FittedInput, ...]) -> Situation:
@@ -265,7 +275,7 @@ def _marked_fitted(place: Situation, inputs: tuple[FittedInput, ...]) -> Situati
     names = "; ".join(entry.label or entry.path for entry in inputs)
     return place.replace(
         standing="fitted",
-        trust=f"Fitted by polio calibrate: {names[:1500]}. Agreement with the data fitted to is not validation.",
+        trust=f"Fitted inputs: {names[:1500]}. Agreement with the data fitted to is not validation.",
         provenance=place.provenance | provenance,
         calibration=place.calibration.replace(inputs=inputs),
     )
