@@ -302,19 +302,53 @@ def closer_charts(canvas: Canvas) -> list[Chart]:
             Series("Rn = 1", np.array(canvas.window, "datetime64[D]"), [1, 1], "threshold", panel=panel),
         )
     ]
-    # fmt: off
     return [
-        canvas.chart("heat", f"Immunity by age{canvas.about(ages=False)}", f"{canvas.columns[canvas.focus].name}{types}. Warm colours are gaps in immunity.", [], heat=heat, percent=True),
-        bars("cases-by-age", f"Cases by age{canvas.about(ages=False)}", "Age groups differ in width.", "cases_by_age"),
-        bars("cases-by-type", "Cases by serotype and population", "All kinds of paralytic case.", "cases_by_type"),
-        canvas.chart("infections", f"Infections{canvas.about()}", "Wild and vaccine-derived; most cause no paralysis.",
-            canvas.lines(lambda each: _counted(each.infections, canvas), details), y_label=f"Infections, {canvas.view['cases']}", log=log),
-        canvas.chart("rn", f"Spread per infection (Rn){canvas.about(ages=False)}", "Wild or fully reverted virus grows when this is above 1.",
-            reproduction, y_label="Rn", from_zero=False, panels=tuple(f"Type {each}" for each in serotypes) if len(serotypes) > 1 else ("",)),
-        canvas.chart("missed", f"Children missed all year{canvas.about(ages=False)}", "18-month-olds whom none of the year's rounds reached.",
-            canvas.lines(lambda each: each.missed.set_axis(_mid_year(each.missed.index)), details), y_label="Missed by campaigns", percent=True),
+        canvas.chart(
+            "heat",
+            f"Immunity by age{canvas.about(ages=False)}",
+            f"{canvas.columns[canvas.focus].name}{types}. Warm colours are gaps in immunity.",
+            [],
+            heat=heat,
+            percent=True,
+        ),
+        bars(
+            "cases-by-age",
+            f"Cases by age{canvas.about(ages=False)}",
+            "Age groups differ in width.",
+            "cases_by_age",
+        ),
+        bars(
+            "cases-by-type",
+            "Cases by serotype and population",
+            "All kinds of paralytic case.",
+            "cases_by_type",
+        ),
+        canvas.chart(
+            "infections",
+            f"Infections{canvas.about()}",
+            "Wild and vaccine-derived; most cause no paralysis.",
+            canvas.lines(lambda each: _counted(each.infections, canvas), details),
+            y_label=f"Infections, {canvas.view['cases']}",
+            log=log,
+        ),
+        canvas.chart(
+            "rn",
+            f"Spread per infection (Rn){canvas.about(ages=False)}",
+            "Wild or fully reverted virus grows when this is above 1.",
+            reproduction,
+            y_label="Rn",
+            from_zero=False,
+            panels=tuple(f"Type {each}" for each in serotypes) if len(serotypes) > 1 else ("",),
+        ),
+        canvas.chart(
+            "missed",
+            f"Children missed all year{canvas.about(ages=False)}",
+            "18-month-olds whom none of the year's rounds reached.",
+            canvas.lines(lambda each: each.missed.set_axis(_mid_year(each.missed.index)), details),
+            y_label="Missed by campaigns",
+            percent=True,
+        ),
     ]
-    # fmt: on
 
 
 def charts_of(canvas: Canvas, tab: str) -> list[Chart]:

@@ -123,19 +123,60 @@ def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
     wild = [date.max if each.wild_circulates else each.wild_ends or date.min for each in found]
     cvdpv = [date.max if each.cvdpv_circulates else each.cvdpv_ends or date.min for each in found]
     in_use = "With all types shown, each counts only while its OPV is in use."
-    # fmt: off
     return (
         count_measure("Paralytic cases", "All kinds together.", of("total_cases"), on_card=True),
         count_measure("Wild cases", "Caused by wild virus.", of("wild_cases")),
         count_measure("cVDPV cases", "Caused by circulating vaccine-derived virus.", of("cvdpv_cases")),
-        count_measure("VAPP cases", "Caused by the vaccine itself, in recipients or their contacts.", of("vapp_cases")),
-        _ending_measure("Wild virus", "When transmission falls below the die-out threshold for good.", found, describe_wild, wild),
-        _ending_measure("Vaccine-derived (cVDPV)", "When fully reverted virus starts and stops spreading.", found, describe_cvdpv, cvdpv),
-        amount_measure("Time below the threshold", f"Virus can spread while EIPM is below EIP*. {in_use}", of("years_below_threshold"), _years),
-        amount_measure("Lowest immunity margin", f"EIPM against EIP*, in percentage points. {in_use}", of("lowest_margin"), _points, "high", on_card=True),
-        amount_measure("Margin on cessation day", "The lowest among the types withdrawn.", of("margin_at_cessation"), _points, "high", missing="no cessation"),
-        count_measure("Zero-dose children", "One-year-olds with no polio dose at all, summed over the years.", of("zero_dose_children")),
-        count_measure("Doses given", "Routine and campaign doses of every polio vaccine.", of("doses_given"), "neither", on_card=True),
+        count_measure(
+            "VAPP cases", "Caused by the vaccine itself, in recipients or their contacts.", of("vapp_cases")
+        ),
+        _ending_measure(
+            "Wild virus",
+            "When transmission falls below the die-out threshold for good.",
+            found,
+            describe_wild,
+            wild,
+        ),
+        _ending_measure(
+            "Vaccine-derived (cVDPV)",
+            "When fully reverted virus starts and stops spreading.",
+            found,
+            describe_cvdpv,
+            cvdpv,
+        ),
+        amount_measure(
+            "Time below the threshold",
+            f"Virus can spread while EIPM is below EIP*. {in_use}",
+            of("years_below_threshold"),
+            _years,
+        ),
+        amount_measure(
+            "Lowest immunity margin",
+            f"EIPM against EIP*, in percentage points. {in_use}",
+            of("lowest_margin"),
+            _points,
+            "high",
+            on_card=True,
+        ),
+        amount_measure(
+            "Margin on cessation day",
+            "The lowest among the types withdrawn.",
+            of("margin_at_cessation"),
+            _points,
+            "high",
+            missing="no cessation",
+        ),
+        count_measure(
+            "Zero-dose children",
+            "One-year-olds with no polio dose at all, summed over the years.",
+            of("zero_dose_children"),
+        ),
+        count_measure(
+            "Doses given",
+            "Routine and campaign doses of every polio vaccine.",
+            of("doses_given"),
+            "neither",
+            on_card=True,
+        ),
         count_measure("Doses distributed", "Doses given, plus wastage.", of("doses_distributed"), "neither"),
     )
-    # fmt: on

@@ -12,7 +12,7 @@ from polio_dashboard.explore.runs import AGE_BANDS, Selection, run
 from polio_dashboard.workbench.actions import editable, free_name, update
 from polio_dashboard.workbench.controls import Control, Group, show
 from polio_dashboard.workbench.model import Changes, Model, focus, shown
-from polio_dashboard.workbench.report import Background, Column, Report
+from polio_dashboard.workbench.report import Background, Report
 from polio_engine.errors import InputError
 from polio_engine.files.comparison import Comparison, Variant
 from polio_engine.transmission.catalogue import DEFAULT_SITUATION, load_situation, situation_ids
@@ -141,17 +141,30 @@ class TransmissionModel(Model):
         Group("OPV cessation", _levers("opv2_cessation", "opv_cessation")),
         Group("Importations and response", (), importations.forms(), "Add"),
     )
-    # fmt: off
     display = (
         Control("serotype", "choice", "Type", choices={"all": "All", "1": "1", "2": "2", "3": "3"}),
-        Control("population", "choice", "People", choices={"all": "Everyone", "general": "General", "under_vaccinated": "Under-vaccinated"}),
+        Control(
+            "population",
+            "choice",
+            "People",
+            choices={"all": "Everyone", "general": "General", "under_vaccinated": "Under-vaccinated"},
+        ),
         Control("ages", "choice", "Ages", choices={band: band.capitalize() for band in AGE_BANDS}),
-        Control("period", "choice", "Years", choices={"future": "Future", "past": "Past", "all": "Past and future"}),
-        Control("cases", "choice", "Cases", choices={"monthly": "Monthly", "yearly": "Yearly", "cumulative": "Cumulative"}),
+        Control(
+            "period",
+            "choice",
+            "Years",
+            choices={"future": "Future", "past": "Past", "all": "Past and future"},
+        ),
+        Control(
+            "cases",
+            "choice",
+            "Cases",
+            choices={"monthly": "Monthly", "yearly": "Yearly", "cumulative": "Cumulative"},
+        ),
         Control("log", "switch", "Log scale"),
         Control("lock", "switch", "Hold y-axis"),
     )
-    # fmt: on
 
     def opening(self, comparison: Comparison) -> Comparison:
         return comparison.replace(base={"situation": DEFAULT_SITUATION} | comparison.base)
@@ -233,10 +246,7 @@ class TransmissionModel(Model):
                 runs.append(run(scenario, selection))
             except InputError as error:
                 raise InputError(f"{scenario.name}: {error}") from None
-        columns = (
-            Column("Reference", None),
-            *(Column(v.name, v.style, self.changes(comparison, v)) for v in variants if v),
-        )
+        columns = self.columns(comparison)
         canvas = Canvas(columns, scenarios, runs, index, selection, view)
         charts = {chart.id: chart for tab in tabs for chart in charts_of(canvas, tab)}
         place, found = scenarios[0].place, [each.outcomes for each in runs]

@@ -27,6 +27,7 @@ class Control:
     choices: dict[str, str] = field(default_factory=dict)
     empty: str | None = None
     main: bool = True
+    slider: bool = True
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ def read_value(control: Control, text: Any) -> Any:
 def show(control: Control, value: Any, **state: Any) -> dict[str, Any]:
     """What the script puts in a control. `state` may add `changed`, `hidden`, `choices`, `low` and `high`."""
     if value is None or control.kind in ("choice", "switch"):
-        shown = value
+        shown = value if value is None or control.kind == "switch" else str(value)
     elif control.kind == "date":
         shown = str(value)
     else:

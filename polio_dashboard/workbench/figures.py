@@ -1,4 +1,4 @@
-"""A `Chart` as a Plotly figure. Figures are plain dicts, which are far quicker to build than Plotly's objects."""
+"""A `Chart` as a Plotly figure. Plain dicts are far quicker to build than Plotly's objects."""
 
 import html
 from typing import Any
@@ -19,8 +19,9 @@ _INK, _GRID, _FONT = (
     "#e6eaef",
     "-apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
 )
-_HEAT_SCALE = [[0, "#8c2d04"], [0.25, "#ec7014"], [0.5, "#fee391"], [0.75, "#9ecae1"], [1, "#08519c"]]
+_HEAT_SCALE = [[0, "#8c2d04"], [0.25, "#ec7014"], [0.5, "#fee391"], [0.75, "#c6dbef"], [1, "#4292c6"]]
 _LEGEND_CHARACTERS = 32
+_LABELLED_CELLS = 120
 
 Figure = dict[str, Any]
 
@@ -45,13 +46,15 @@ def _numbers(values: Any) -> list[Any]:
 
 
 def _x(values: Any) -> dict[str, Any]:
-    """Evenly spaced dates, give or take a leap day or a short month, travel as a start and a step."""
+    """Even steps, give or take a leap day or a short month, travel as a start and a step."""
     array = np.asarray(values)
     if array.dtype.kind == "M" and len(array) > 24:
         times = array.astype("datetime64[ms]").astype(float)
         step = (times[-1] - times[0]) / (len(times) - 1)
         if np.abs(times - times[0] - step * np.arange(len(times))).max() < step / 3:
             return {"x0": _numbers(array[:1])[0], "dx": step}
+    if array.dtype.kind in "fi" and len(array) > 24 and np.allclose(np.diff(array), array[1] - array[0]):
+        return {"x0": float(array[0]), "dx": float(array[-1] - array[0]) / (len(array) - 1)}
     return {"x": _numbers(array)}
 
 
@@ -79,13 +82,15 @@ def _trace(series: Series, chart: Chart, scale: float) -> dict[str, Any]:
         return values | {
             "type": "bar",
             "orientation": "h" if chart.horizontal else "v",
-            "marker": {"color": series.ink},
+            "marker": {"color": series.ink, "opacity": 0.8 if chart.horizontal else 1},
         }
     trace = _x(series.x) | {"y": _numbers(series.y), "mode": "lines"}
     if series.notes:
         trace |= {"text": [plain(note) for note in series.notes], "hovertemplate": "%{text}<extra></extra>"}
     if series.kind == "dots":
         marker = {"color": series.ink, "size": 7 * scale, "line": {"color": "white", "width": 1}}
+        if chart.heat:
+            marker = {"symbol": "circle-open", "color": "black", "size": 34 * scale, "line": {"width": 2.5}}
         return trace | {"mode": "markers", "marker": marker}
     if series.kind == "ticks":
         marker = {"symbol": "line-ns", "size": 13 * scale, "line": {"color": series.ink, "width": 3}}
@@ -103,6 +108,9 @@ def _heat_trace(heat: Heat, percent: bool) -> dict[str, Any]:
     number = ".0%" if percent else ",.3~r"
     return _x(heat.x) | {
         "type": "heatmap",
+        "texttemplate": f"%{{z:{'.0%' if percent else ',.2~r'}}}"
+        if heat.values.size <= _LABELLED_CELLS
+        else "",
         "y": _numbers(heat.y),
         "z": [_numbers(row) for row in heat.values],
         "zmin": low,
@@ -215,10 +223,11 @@ def figure(chart: Chart, view: dict[str, str] | None = None) -> Figure:
         traces.insert(0, _heat_trace(chart.heat, chart.percent))
 
     span = (zoom_range(view.get("x")) if chart.on_time_axis else None) or chart.x_range
-    dated = any(np.asarray(part.x).dtype.kind == "M" for part in (*chart.series, chart.heat) if part)
+    x_kinds = {np.asarray(part.x).dtype.kind for part in (*chart.series, chart.heat) if part}
     layout: dict[str, Any] = {
         "font": {"family": _FONT, "size": size, "color": _INK},
         "margin": {"l": 58 * scale, "r": 14, "t": 6, "b": 24 * scale, "pad": 3},
+        "barmode": "overlay" if chart.horizontal else "group",
         "plot_bgcolor": "white",
         "paper_bgcolor": "white",
         "hovermode": "closest" if chart.heat or chart.size == "strip" or chart.horizontal else "x unified",
@@ -240,7 +249,8 @@ def figure(chart: Chart, view: dict[str, str] | None = None) -> Figure:
             "ticks": "outside",
             "tickcolor": "#aab3bd",
             "automargin": True,
-            **({"type": "date", "hoverformat": "%b %Y"} if dated else {}),
+            **({"type": "date", "hoverformat": "%b %Y"} if "M" in x_kinds else {}),
+            **({"type": "category"} if x_kinds and x_kinds <= set("UO") and not chart.horizontal else {}),
             **(
                 {"range": [end if isinstance(end, int | float) else str(end) for end in span]} if span else {}
             ),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, ClassVar
 
 from polio_dashboard.workbench.controls import Control, Group
-from polio_dashboard.workbench.report import Background, Report
+from polio_dashboard.workbench.report import Background, Column, Report
 from polio_engine.errors import InputError
 from polio_engine.files.comparison import Comparison, ModelName, Variant
 
@@ -66,6 +66,13 @@ class Model(ABC):
     def warm_up(self, comparison: Comparison) -> None:
         """Compile everything that the page uses."""
         self.report(comparison, tuple(self.tabs))
+
+    def columns(self, comparison: Comparison) -> tuple[Column, ...]:
+        """The report's columns."""
+        variants = filter(None, shown(comparison))
+        return Column("Reference", None), *(
+            Column(v.name, v.style, self.changes(comparison, v)) for v in variants
+        )
 
     def levers(self) -> Iterator[Control]:
         """Every lever."""

@@ -2,11 +2,12 @@
 
 from typing import Any
 
+import dash
 from dash import Input, Output, callback, clientside_callback, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from polio_dashboard.components import Field, PageShown, aria, button, data, menu
-from polio_dashboard.shell import LINK
+from polio_dashboard.shell import LINK, TITLE
 from polio_dashboard.workbench import panel, summary
 from polio_dashboard.workbench.editing import open_comparison
 from polio_dashboard.workbench.figures import GRAPH_CONFIG, figure
@@ -142,8 +143,14 @@ def _draw(model: Model, link: str) -> tuple[list[Any], list[Any], list[Any], dic
     )
 
 
-def register(model: Model) -> None:
-    """Connect the page to the workspace. The headline and the charts always arrive together."""
+def register_page(module: str, model: Model, name: str, order: int) -> None:
+    """Add the page and connect it to the workspace. The headline and the charts always arrive together.
+
+    Dash loads only those files of `pages` that contain the name of this function.
+    """
+    dash.register_page(
+        module, path=model.path, name=name, title=f"{name} · {TITLE}", order=order, layout=layout(model)
+    )
     key = model.key
 
     @callback(

@@ -52,7 +52,7 @@ def lever(control: Control) -> html.Div:
     )
     unit = [html.Span("%", className="unit")] if control.kind == "fraction" else []
     children = [name, html.Div([_entry(control), *unit], className="entry")]
-    if control.kind not in ("choice", "switch"):
+    if control.kind not in ("choice", "switch") and control.slider:
         empty = []
         if control.empty:
             box = Field(type="checkbox", **data(empty=""), **aria(label=f"{control.label}: {control.empty}"))

@@ -79,7 +79,7 @@ class Chart:
     on_time_axis: bool = True
     from_zero: bool = True
     horizontal: bool = False
-    size: Literal["half", "wide", "strip"] = "half"
+    size: Literal["half", "wide", "tall", "strip"] = "half"
 
 
 @dataclass(frozen=True)
