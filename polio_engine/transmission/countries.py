@@ -1,4 +1,4 @@
-"""Any country: its UN demography with a template for all else, and the short form that corrects the template."""
+"""Any country: its UN demography, a template for all else, and the short form that corrects the template."""
 
 import tomllib
 from datetime import date
@@ -87,7 +87,7 @@ class CountryForm(Document):
         ge=0,
         le=0.5,
         title="Under-vaccinated share",
-        description="People in communities that vaccination reaches poorly and that mix mostly with each other.",
+        description="People whom vaccination reaches poorly, and who mix mostly with each other.",
     )
 
     @model_validator(mode="after")
@@ -200,15 +200,17 @@ def read_form(situation: Situation) -> CountryForm:
 
 
 def with_form(scenario: Scenario, form: CountryForm) -> Scenario:
-    """The scenario with the form's answers in its `inputs`. Edits to inputs that no changed answer sets are kept."""
+    """The scenario with the form's changed answers in its `inputs`, beside any other edits."""
     before, after = form_inputs(read_form(scenario.place)), form_inputs(form)
     changed = {path: value for path, value in after.items() if value != before[path]}
+    if (group := scenario.place.under_vaccinated) and changed.get("under_vaccinated"):
+        changed["under_vaccinated"] = group.model_dump() | {"share": form.under_vaccinated_share}
     kept = {
         path: value
         for path, value in scenario.inputs.items()
         if not any(f"{path}.".startswith(f"{other}.") for other in changed)
     }
-    original = form_inputs(read_form(scenario.replace(inputs={}, changes={}).place))
+    original = form_inputs(read_form(Scenario(situation=scenario.situation).place))
     # An answer put back to the situation's own is no edit, unless a wider edit would then show through.
     edits = {
         path: value
