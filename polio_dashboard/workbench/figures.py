@@ -19,7 +19,7 @@ _INK, _GRID, _FONT = (
     "#e6eaef",
     "-apple-system, 'Segoe UI', Roboto, 'Helvetica Neue', Arial, sans-serif",
 )
-_HEAT_SCALE = [[0, "#8c2d04"], [0.25, "#ec7014"], [0.5, "#fee391"], [0.75, "#c6dbef"], [1, "#4292c6"]]
+HEAT_SCALE = [[0, "#8c2d04"], [0.25, "#ec7014"], [0.5, "#fee391"], [0.75, "#c6dbef"], [1, "#4292c6"]]
 _LEGEND_CHARACTERS = 32
 _LABELLED_CELLS = 120
 
@@ -115,7 +115,7 @@ def _heat_trace(heat: Heat, percent: bool) -> dict[str, Any]:
         "z": [_numbers(row) for row in heat.values],
         "zmin": low,
         "zmax": high,
-        "colorscale": _HEAT_SCALE,
+        "colorscale": HEAT_SCALE,
         "reversescale": not heat.high_is_good,
         "colorbar": {
             "thickness": 12,
