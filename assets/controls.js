@@ -131,6 +131,15 @@
     else if (!keepText && entry.value !== (value ?? "")) entry.value = value ?? "";
   }
 
+  polio.showControls = (controls) => {
+    for (const control of all("[data-control]")) {
+      const shown = controls[control.dataset.control];
+      // Text that was refused, or is still being typed, stays for the user to finish.
+      const refused = entryOf(control).getAttribute("aria-invalid") === "true" && entryOf(control).tagName !== "SELECT";
+      if (shown) showControl(control, shown, refused || "typing" in control.dataset);
+    }
+  };
+
   function showProblem(origin, text) {
     const place = origin?.isConnected && origin.querySelector(":scope > .problem");
     if (!place) return text && polio.say(text, true);
@@ -143,12 +152,7 @@
       all("[data-control]").forEach((control) => showProblem(control, ""));
     }
     showProblem(origin, problem);
-    for (const control of settled ? all("[data-control]") : []) {
-      const shown = answer.controls[control.dataset.control];
-      // Text that was refused, or is still being typed, stays for the user to finish.
-      const refused = entryOf(control).getAttribute("aria-invalid") === "true" && entryOf(control).tagName !== "SELECT";
-      if (shown) showControl(control, shown, refused || "typing" in control.dataset);
-    }
+    if (settled) polio.showControls(answer.controls);
     const workbench = document.querySelector(".workbench");
     document.body.classList.toggle("presenting", Boolean(workbench) && answer.view.present === "on");
     workbench?.classList.toggle("zoomed", Object.keys(answer.view).some((name) => /^(x$|y:)/.test(name)));

@@ -34,6 +34,12 @@ class PageShown(_Custom):
     _type = "PageShown"
 
 
+class Ledger(_Custom):
+    """A long table with filters, drawn by `assets/ledger.js`. `reading.ledger` builds one."""
+
+    _type = "Ledger"
+
+
 def data(**values: Any) -> dict[str, Any]:
     """Keyword arguments that become `data-*` attributes."""
     return {
