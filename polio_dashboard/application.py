@@ -5,6 +5,7 @@ from pathlib import Path
 import dash
 
 from polio_dashboard import cache, routes, shell
+from polio_dashboard.exports import routes as exports
 from polio_dashboard.readiness import warm_up
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -36,5 +37,6 @@ def create_app() -> dash.Dash:
     app.layout = shell.layout()
     cache.start(app.server)
     app.server.register_blueprint(routes.blueprint, url_prefix=app.config.routes_pathname_prefix)
+    app.server.register_blueprint(exports.blueprint, url_prefix=app.config.routes_pathname_prefix)
     warm_up()
     return app

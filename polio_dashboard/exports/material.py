@@ -1,0 +1,107 @@
+"""Everything that a document says about one comparison."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+
+from polio_dashboard.workbench.model import Model
+from polio_dashboard.workbench.report import Background, Chart, Column, Measure, Report
+from polio_engine.files.comparison import Comparison, Workspace
+from polio_engine.files.links import write_link
+from polio_engine.transmission.catalogue import model_version
+from polio_engine.transmission.dates import in_words
+from polio_engine.version import __version__
+
+PRODUCT = "Polio policy explorer"
+LONGEST_HYPERLINK = 2000
+"""Office cuts or refuses a hyperlink of more than about 2,080 characters."""
+SIGNS = {"better": "✓ ", "worse": "▲ ", "": ""}
+_SCREEN_ADVICE = re.compile(r"\s*Move a lever[^.]*\.$")
+_TERMS = {
+    "OPV": "oral polio vaccine (t: all three types; b: types 1 and 3; m: one type; n: novel)",
+    "IPV": "inactivated, injected polio vaccine",
+    "cVDPV": "circulating vaccine-derived poliovirus",
+    "VAPP": "paralysis caused by the oral vaccine itself",
+    "EIPM": "the population's immunity to spread, allowing for who meets whom",
+    "EIP*": "the immunity above which the virus cannot keep spreading",
+    "Rn": "new infections caused by each infection",
+    "R0": "new infections caused by each infection if nobody is immune",
+    "SIA": "vaccination campaign",
+    "PRM": "the chance that a child missed in one round is missed in the next",
+    "AFP": "acute flaccid paralysis",
+}
+
+
+def version() -> str:
+    """The release, and the fingerprint of its engine and data."""
+    return f"{__version__} ({model_version()})"
+
+
+def terms_in(text: str) -> dict[str, str]:
+    """The abbreviations that the text uses, with their meanings."""
+    return {term: meaning for term, meaning in _TERMS.items() if term in text}
+
+
+@dataclass(frozen=True)
+class Material:
+    """A report with the charts of every tab, its background, and the address that opens it again."""
+
+    report: Report
+    background: Background
+    link: str
+    made: date
+
+    @classmethod
+    def gather(cls, model: Model, comparison: Comparison, root: str) -> "Material":
+        """Run the comparison. Its link leaves out the work on other pages, which the reader was not shown."""
+        view = {name: value for name, value in comparison.view.items() if name not in ("present", "only")}
+        fragment = write_link(Workspace(comparisons=(comparison.replace(view=view),)))
+        report, link = (
+            model.report(comparison, tuple(model.tabs)),
+            f"{root.rstrip('/')}{model.path}#{fragment}",
+        )
+        return cls(report, model.background(comparison), link, date.today())
+
+    @property
+    def headline(self) -> str:
+        """The headline, less any advice on working the page."""
+        return _SCREEN_ADVICE.sub("", self.report.headline)
+
+    @property
+    def stamp(self) -> str:
+        """What made the document, and when."""
+        return f"{PRODUCT}, model version {version()}, {in_words(self.made)}"
+
+    @property
+    def focus(self) -> Column:
+        """The scenario that the headline speaks of."""
+        return self.report.columns[self.report.focus]
+
+    @property
+    def cards(self) -> list[Measure]:
+        """The main measures."""
+        return [measure for measure in self.report.measures if measure.on_card]
+
+    @property
+    def charts(self) -> list[Chart]:
+        """The charts that have something to show."""
+        return [chart for chart in self.report.charts if chart.series or chart.heat]
+
+    @property
+    def caveats(self) -> list[str]:
+        """How far to trust the setting, the model's limits, then anything particular to this run."""
+        texts = (self.report.trust, *self.background.caveats, *self.report.notes)
+        return list(dict.fromkeys(filter(None, texts)))
+
+    @property
+    def input_standing(self) -> str:
+        """How many inputs have each status."""
+        words = {"unconfirmed": "attributed to a paper but not checked against it"}
+        counts = self.background.inputs["status"].value_counts()
+        parts = ", ".join(f"{count} {words.get(str(status), status)}" for status, count in counts.items())
+        return f"Inputs: {parts}. The Excel workbook lists each with its source." if parts else ""
+
+
+def changes_in_words(column: Column) -> list[str]:
+    """What a scenario changes, a phrase for each lever."""
+    return [f"{label}: {before} → {after}" for _, label, before, after in column.changes]

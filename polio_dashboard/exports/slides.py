@@ -1,0 +1,157 @@
+"""The deck's look, and its text boxes and tables."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from pptx import Presentation
+from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
+from pptx.opc.constants import RELATIONSHIP_TYPE
+from pptx.oxml.ns import qn
+from pptx.util import Inches, Pt
+
+from polio_dashboard.exports.deck_charts import Box, rgb
+from polio_dashboard.exports.scales import INK
+from polio_dashboard.exports.text import printable, shorten
+
+NAVY, MUTED, GROUND, WHITE, SKY = "#10263b", "#525e6b", "#f2f5f8", "#ffffff", "#56b4e9"
+LEFT, WIDTH = 0.6, 12.13
+_TITLE_ONLY = 5
+
+
+@dataclass(frozen=True)
+class Text:
+    """A paragraph, or one run of it. `size` is in points."""
+
+    text: str
+    size: float
+    colour: str = INK
+    bold: bool = False
+    bullet: bool = False
+    link: str | None = None
+
+
+Paragraphs = Sequence[Text | list[Text]]
+
+
+def _fill_frame(frame: Any, paragraphs: Paragraphs, align: PP_ALIGN = PP_ALIGN.LEFT, gap: float = 0) -> None:
+    frame.word_wrap = True
+    written = [runs for runs in ([p] if isinstance(p, Text) else p for p in paragraphs) if runs[0].text]
+    for index, runs in enumerate(written):
+        paragraph = frame.add_paragraph() if index else frame.paragraphs[0]
+        paragraph.alignment, paragraph.space_after = align, Pt(gap)
+        if runs[0].bullet:
+            settings = paragraph._p.get_or_add_pPr()
+            settings.attrib.update({"marL": str(Pt(runs[0].size)), "indent": str(-Pt(runs[0].size))})
+            settings.append(settings.makeelement(qn("a:buChar"), char="•"))
+        for text in runs:
+            run = paragraph.add_run()
+            run.text, run.font.size, run.font.bold = printable(text.text), Pt(text.size), text.bold
+            run.font.color.rgb = rgb(text.colour)
+            if text.link:
+                run.hyperlink.address = text.link
+
+
+def _paint(shape: Any, colour: str) -> None:
+    shape.fill.solid()
+    shape.fill.fore_color.rgb = rgb(colour)
+
+
+def write(
+    slide: Any,
+    box: Box,
+    paragraphs: Paragraphs,
+    fill: str | None = None,
+    anchor: MSO_ANCHOR = MSO_ANCHOR.TOP,
+    align: PP_ALIGN = PP_ALIGN.LEFT,
+    gap: float = 0,
+) -> None:
+    """A text box, with `gap` points after each paragraph."""
+    shape = slide.shapes.add_textbox(*map(Inches, box))
+    frame = shape.text_frame
+    frame.auto_size, frame.vertical_anchor = MSO_AUTO_SIZE.NONE, anchor
+    frame.margin_left = frame.margin_right = frame.margin_top = frame.margin_bottom = Inches(
+        0.15 if fill else 0
+    )
+    if fill:
+        _paint(shape, fill)
+    _fill_frame(frame, paragraphs, align, gap)
+
+
+def table(
+    slide: Any,
+    top: float,
+    widths: Sequence[float],
+    row_height: float,
+    rows: Sequence[Sequence[Paragraphs]],
+    fills: Sequence[Sequence[str]],
+    align: PP_ALIGN = PP_ALIGN.LEFT,
+) -> None:
+    """A table across the slide, with a colour for each cell."""
+    box = (LEFT, top, sum(widths), row_height * len(rows))
+    grid = slide.shapes.add_table(len(rows), len(widths), *map(Inches, box)).table
+    for column, width in zip(grid.columns, widths, strict=True):
+        column.width = Inches(width)
+    for row, contents, colours in zip(grid.rows, rows, fills, strict=True):
+        for cell, paragraphs, colour in zip(row.cells, contents, colours, strict=True):
+            cell.vertical_anchor = MSO_ANCHOR.MIDDLE
+            cell.margin_left = cell.margin_right = Inches(0.1 if align == PP_ALIGN.LEFT else 0)
+            _paint(cell, colour)
+            _fill_frame(cell.text_frame, paragraphs, align)
+
+
+def _place(shape: Any, box: Box) -> None:
+    shape.left, shape.top, shape.width, shape.height = map(Inches, box)
+
+
+class Slides:
+    """A wide deck with one layout, so that a slide added by hand matches the rest."""
+
+    def __init__(self, footer: str) -> None:
+        self.deck: Any = Presentation()
+        self.footer = footer
+        self.deck.slide_width, self.deck.slide_height = Inches(13.333), Inches(7.5)
+        self.layout, master = self.deck.slide_layouts[_TITLE_ONLY], self.deck.slide_master
+        for unused in [layout for layout in self.deck.slide_layouts if layout != self.layout]:
+            self.deck.slide_layouts.remove(unused)
+        theme = master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
+        theme._blob = theme.blob.replace(b'typeface="Calibri"', b'typeface="Arial"')
+        for placeholder in master.placeholders:
+            box = (placeholder.left * 4 / 3, placeholder.top, placeholder.width * 4 / 3, placeholder.height)
+            placeholder.left, placeholder.top, placeholder.width, placeholder.height = map(int, box)
+        _place(master.placeholders[0], (LEFT, 0.4, WIDTH, 0.7))
+        master.placeholders[0].text_frame.margin_left = 0
+        (style,) = master._element.xpath("p:txStyles/p:titleStyle/a:lvl1pPr")
+        style.set("algn", "l")
+        style.find(qn("a:defRPr")).attrib.update({"sz": "2800", "b": "1"})
+
+    def cover(self, title: str, lines: Sequence[str]) -> None:
+        """The first slide."""
+        slide = self.deck.slides.add_slide(self.layout)
+        _paint(slide.background, NAVY)
+        _place(slide.shapes.title, (1, 1.2, 11.3, 2.5))
+        slide.shapes.title.text_frame.vertical_anchor = MSO_ANCHOR.BOTTOM
+        _fill_frame(slide.shapes.title.text_frame, [Text(title, 42 if len(title) < 80 else 30, WHITE, True)])
+        write(slide, (1, 3.9, 1.4, 0.07), [], fill=SKY)
+        texts = [
+            Text(line, 15 if index else 22, "#c5d4e2" if index else WHITE) for index, line in enumerate(lines)
+        ]
+        write(slide, (1, 4.3, 11.3, 2), texts, gap=10)
+
+    def add(self, title: str, subtitle: str = "") -> Any:
+        """A slide with its title, footer and number."""
+        slide = self.deck.slides.add_slide(self.layout)
+        write(slide, (0, 0.52, 0.22, 0.46), [], fill=SKY)
+        _fill_frame(slide.shapes.title.text_frame, [Text(title, 28 if len(title) < 58 else 20, NAVY, True)])
+        if subtitle:
+            write(
+                slide, (LEFT, 1.08, WIDTH, 0.45), [Text(subtitle, 15 if len(subtitle) < 125 else 12, MUTED)]
+            )
+        write(slide, (LEFT, 7.05, WIDTH - 1, 0.25), [Text(shorten(self.footer, 210), 10, MUTED)])
+        number = Text(str(len(self.deck.slides)), 10, MUTED)
+        write(slide, (LEFT + WIDTH - 1, 7.05, 1, 0.25), [number], align=PP_ALIGN.RIGHT)
+        return slide
+
+    def words(self) -> str:
+        """All the text on the slides so far."""
+        return " ".join(text for slide in self.deck.slides for text in slide._element.xpath(".//a:t/text()"))
