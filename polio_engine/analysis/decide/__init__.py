@@ -1,0 +1,59 @@
+"""What would it take, what does it cost, and how sure are we? `docs/deciding.md` is the manual."""
+
+from polio_engine.analysis.decide.bands import Band, Bands
+from polio_engine.analysis.decide.costs import (
+    CostComparison,
+    CostRequest,
+    Prices,
+    compare_costs,
+    efficient_frontier,
+    price_sources,
+)
+from polio_engine.analysis.decide.ensemble import Ensemble, uncertain_inputs
+from polio_engine.analysis.decide.goals import Goal
+from polio_engine.analysis.decide.knife_edge import knife_edges
+from polio_engine.analysis.decide.ranges import MOVABLE_LEVERS, LeverRange, show_setting, show_settings
+from polio_engine.analysis.decide.search import SearchRequest, SearchResult, search_goal
+from polio_engine.analysis.decide.tasks import Evaluate, evaluate_serially, run_task
+from polio_engine.analysis.decide.trade_off import MEASURES, MapRequest, TradeOffMap, map_trade_off
+from polio_engine.analysis.decide.trials import Trial
+from polio_engine.analysis.decide.uncertainty import (
+    Uncertainty,
+    UncertaintyRequest,
+    assess_uncertainty,
+    with_member,
+)
+
+__all__ = [
+    "MEASURES",
+    "MOVABLE_LEVERS",
+    "Band",
+    "Bands",
+    "CostComparison",
+    "CostRequest",
+    "Ensemble",
+    "Evaluate",
+    "Goal",
+    "LeverRange",
+    "MapRequest",
+    "Prices",
+    "SearchRequest",
+    "SearchResult",
+    "TradeOffMap",
+    "Trial",
+    "Uncertainty",
+    "UncertaintyRequest",
+    "assess_uncertainty",
+    "compare_costs",
+    "efficient_frontier",
+    "evaluate_serially",
+    "knife_edges",
+    "map_trade_off",
+    "price_sources",
+    "run_task",
+    "search_goal",
+    "show_setting",
+    "show_settings",
+    "uncertain_inputs",
+    "with_member",
+]

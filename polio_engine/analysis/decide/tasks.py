@@ -1,0 +1,108 @@
+"""Requests, and their division into independent runs that any process can carry out."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
+from importlib import import_module
+from typing import Any
+
+from pydantic_core import to_jsonable_python
+
+from polio_engine.document import Document
+from polio_engine.errors import InputError
+from polio_engine.transmission.scenario import Scenario
+from polio_engine.transmission.simulate import Progress
+
+Task = dict[str, Any]
+"""One piece of work, as JSON data."""
+
+Evaluate = Callable[[Sequence[Task]], Iterable[Any]]
+"""Gives `run_task` of each task, in order. Progress moves as it yields; `InputError` must pass through."""
+
+MAX_RUN_YEARS = 40_000
+"""Years simulated by one request, summed over its runs."""
+
+# Named rather than imported, since these modules import this one.
+_WORKERS = {
+    "trial": ("trials", "run_trial"),
+    "usage": ("costs", "run_usage"),
+    "history": ("ensemble", "run_history"),
+    "member": ("uncertainty", "run_member"),
+}
+
+
+def run_task(task: Task) -> Any:
+    """Carry out one task. The result is JSON data, and depends on nothing but the task."""
+    module, function = _WORKERS[task["kind"]]
+    return to_jsonable_python(getattr(import_module(f"{__package__}.{module}"), function)(task))
+
+
+def evaluate_serially(tasks: Sequence[Task]) -> Iterator[Any]:
+    """The default `Evaluate`: one task after another, in this process."""
+    return map(run_task, tasks)
+
+
+@lru_cache(maxsize=32)
+def unpack_scenario(text: str) -> Scenario:
+    """A task's scenario. It travels as text, so that the tasks of one request parse it once."""
+    return Scenario.model_validate_json(text)
+
+
+class Work:
+    """Hands out a request's tasks, and counts them for `progress`."""
+
+    def __init__(self, total: int, progress: Progress | None, evaluate: Evaluate) -> None:
+        self.done, self.total = 0, total
+        self._progress, self._evaluate = progress, evaluate
+        self.advance(0)
+
+    def advance(self, count: int) -> None:
+        """Count work as done, or as not needed."""
+        self.done += count
+        if self._progress:
+            self._progress(self.done, self.total)
+
+    def run(self, tasks: Sequence[Task]) -> list[Any]:
+        """The tasks' results, in order."""
+        results = []
+        for _, result in zip(tasks, self._evaluate(tasks) if tasks else (), strict=True):
+            results.append(result)
+            self.advance(1)
+        return results
+
+
+class Request(Document):
+    """A question for one of the analyses."""
+
+    def key(self) -> str:
+        """A cache key: it changes with the request, its situations, and the code and data."""
+        fields = dict(self)
+        scenarios = fields.get("scenarios") or [fields["scenario"]]
+        parts = (type(self).__name__, self.model_dump_json(), *(scenario.key() for scenario in scenarios))
+        return hashlib.sha256("|".join(parts).encode()).hexdigest()
+
+
+def policy_years(scenario: Scenario) -> int:
+    """The years that one forward run simulates."""
+    return scenario.horizon + 1 - scenario.place.policy_start.year
+
+
+def check_size(run_years: int, remedy: str) -> None:
+    """Raise `InputError` for a request that is too long to run."""
+    if run_years > MAX_RUN_YEARS:
+        raise InputError(
+            f"this would simulate {run_years:,} years in all, and the limit is {MAX_RUN_YEARS:,}; {remedy}"
+        )
+
+
+def check_comparable(scenarios: Sequence[Scenario], most: int) -> None:
+    """Raise `InputError` unless the scenarios are few enough, and cover the same people and years."""
+    if len(scenarios) > most:
+        raise InputError(f"scenarios: {len(scenarios)} is over the limit of {most}; remove some")
+    spans = [(each.place.population, each.place.policy_start, each.horizon) for each in scenarios]
+    for scenario, span in zip(scenarios, spans, strict=True):
+        if span != spans[0]:
+            raise InputError(
+                f"scenarios: {scenario.name!r} covers other people or years than {scenarios[0].name!r}; "
+                "give them the same situation and end_year"
+            )
