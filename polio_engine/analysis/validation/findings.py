@@ -89,7 +89,9 @@ def _india_cessation(runs: Runs) -> Iterator[Comparison]:
         )
         yield Claim(
             _GROUP, f"{name}: one IPV dose adds little immunity by OPV2 cessation", "K14-India"
-        ).judged("little", f"{gain:.2f} points of EIPM", 0 < gain < 1, "above 0 and under 1 percentage point")
+        ).judged(
+            "little", f"{gain:+.3f} points of EIPM", 0 < gain < 1, "above 0 and under 1 percentage point"
+        )
         yield Claim(
             _GROUP, f"{name}: one IPV dose shrinks that outbreak, without preventing it", "K14-India"
         ).judged(
