@@ -4,6 +4,7 @@ import dash
 from dash import Input, clientside_callback, dcc, html
 
 from polio_dashboard.components import Field, aria, button, data
+from polio_dashboard.settings import settings
 from polio_engine.version import __version__
 
 TITLE = "Polio policy explorer"
@@ -53,8 +54,8 @@ def _bad_link() -> html.Section:
     )
 
 
-def layout() -> html.Div:
-    """The app's layout."""
+def layout(guide: html.Aside) -> html.Div:
+    """The app's layout, with the guided example's bar above the page."""
     header = [
         button("Skip to the page", "skip", look="skip"),
         html.Span([html.Img(src=dash.get_asset_url("icon.svg"), alt=""), TITLE], className="brand"),
@@ -65,12 +66,12 @@ def layout() -> html.Div:
     return html.Div(
         [
             html.Header(header, className="masthead"),
-            html.Main([_bad_link(), html.Div(dash.page_container, id="page")], id="main", tabIndex=-1),
+            html.Main([_bad_link(), guide, html.Div(dash.page_container, id="page")], id="main", tabIndex=-1),
             html.Div(toast, id="toast"),
             _share_dialog(),
             dcc.Store(id=LINK),
             dcc.Store(id=ACTION),
         ],
         id="app",
-        **data(root=dash.get_relative_path("/")),
+        **data(root=dash.get_relative_path("/"), **{"upload-bytes": settings().upload_bytes}),
     )
