@@ -5,11 +5,13 @@ from typing import Any
 
 from flask import Blueprint, request
 
+from polio_dashboard.planning import grid_files
 from polio_dashboard.readiness import ready
 from polio_dashboard.workbench.editing import EditRequest, edit
 from polio_engine.errors import InputError
 
 blueprint = Blueprint("polio", __name__)
+blueprint.register_blueprint(grid_files.blueprint)
 
 
 @blueprint.get("/healthz")
@@ -23,4 +25,4 @@ def apply_edits() -> tuple[dict[str, Any], int]:
     try:
         return asdict(edit(EditRequest.parse(request.get_json(silent=True)))), 200
     except InputError as error:
-        return {"refused": str(error)}, 400
+        return {"refused": str(error)}, 200

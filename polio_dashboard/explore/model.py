@@ -9,6 +9,8 @@ from polio_dashboard.explore import importations
 from polio_dashboard.explore.charts import Canvas, charts_of
 from polio_dashboard.explore.measures import headline, measures
 from polio_dashboard.explore.runs import AGE_BANDS, Selection, run
+from polio_dashboard.planning import calendar_tab, import_tab
+from polio_dashboard.planning.calendar import calendar_state
 from polio_dashboard.workbench.actions import editable, free_name, update
 from polio_dashboard.workbench.controls import Control, Group, show
 from polio_dashboard.workbench.model import Changes, Model, focus, shown
@@ -114,6 +116,7 @@ class TransmissionModel(Model):
         "compare": "Compare",
         "calendar": "Calendar",
         "closer": "Look closer",
+        "import": "Import",
     }
     setting = (
         Control("situation", "choice", "Situation", "The place, with its history and reference policy."),
@@ -136,6 +139,7 @@ class TransmissionModel(Model):
                     "campaign_shift_days",
                 ),
             ),
+            (calendar_tab.edit_button(),),
         ),
         Group("IPV", _levers("ipv_strategy", more=("ipv_start",))),
         Group("OPV cessation", _levers("opv2_cessation", "opv_cessation")),
@@ -207,7 +211,12 @@ class TransmissionModel(Model):
             "value": self.view(comparison)["population"],
             "hidden": place.under_vaccinated is None,
         }
+        if comparison.view.get("tab") == "calendar":
+            states["calendar"] = calendar_state(comparison)
         return states
+
+    def tab_layouts(self) -> dict[str, Any]:
+        return {"calendar": calendar_tab.layout(), "import": import_tab.layout()}
 
     def change_setting(self, comparison: Comparison, name: str, value: Any) -> tuple[Comparison, str]:
         if name == "end_year":
@@ -260,6 +269,7 @@ class TransmissionModel(Model):
             tuple(charts.values()),
             runs[index].notes,
             *standing_of(scenarios[0]),
+            is_template=place.standing == "template",
         )
 
     def background(self, comparison: Comparison) -> Background:

@@ -1,0 +1,70 @@
+/* The Import tab, and the table downloads. The file stays in the page; the server reads it when asked. */
+(() => {
+  const polio = (window.polio = window.polio || {});
+  polio.local = polio.local || {};
+  const one = (selector) => document.querySelector(`#import ${selector}`);
+  const all = (selector) => [...document.querySelectorAll(`#import ${selector}`)];
+  const valuesOf = (selector) => Object.fromEntries(all(selector).map((field) => [field.name, field.value]));
+  const send = (store, data) => dash_clientside.set_props(`import-${store}`, { data: { ...data, link: polio.link(), sent: Date.now() } });
+  const kind = () => one("[name=kind]:checked").value;
+  let source = null;
+  let table = null;
+
+  const explain = () => send("context", { choices: valuesOf("fieldset :checked") });
+
+  function read() {
+    table = null;
+    one("#import-preview").parentElement.classList.add("reading-table");
+    send("source", { source: { ...source, kind: kind(), options: valuesOf("#import-options [name]") } });
+  }
+
+  /** An answer about one table says nothing of the next. */
+  function readNew(given) {
+    source = given;
+    all("[data-answered]").forEach((field) => { field.value = ""; delete field.dataset.answered; });
+    read();
+  }
+
+  polio.tableRead = (understood) => {
+    table = understood;
+    document.getElementById("import").classList.remove("reading-table");
+    if (table) explain();
+    setTimeout(() => {
+      if (document.activeElement.matches("#import [name=kind], #import textarea")) return;
+      one("#import-preview h2")?.focus({ preventScroll: true });
+      one("#import-preview").scrollIntoView({ block: "nearest" });
+    }, 50);
+  };
+
+  polio.local["read-file"] = ({ filename, content }) => readNew({ filename, content });
+  polio.local["read-text"] = () => {
+    const [text, limit] = [one("#import-text").value, Number(document.getElementById("app").dataset.uploadBytes || 5e6)];
+    if (new Blob([text]).size > limit) polio.say(`The pasted text is over the limit of ${limit / 1e6} MB. Paste fewer rows.`, true);
+    else readNew({ text });
+  };
+  polio.local["read-again"] = () => (source && !("text" in source) ? read() : ((source = { text: one("#import-text").value }), read()));
+  polio.local.answer = ({ option, answer }) => {
+    const field = all("#import-options [name]").find(({ name }) => name === option);
+    [field.value, field.dataset.answered] = [answer, ""];
+    read();
+  };
+  polio.local["import-table"] = (action) => table && { ...action, table };
+  polio.local["download-table"] = function download(wanted) {
+    // A cell that was being edited a moment ago belongs in the file.
+    if (document.body.classList.contains("busy")) setTimeout(download, 100, wanted);
+    else send("download-wanted", { ...wanted, kind: kind() });
+  };
+
+  document.addEventListener("change", ({ target }) => {
+    if (target.matches("#import fieldset input")) explain();
+    else if (target.matches("#import [name=kind]") && source) readNew(source);
+  });
+  document.addEventListener("polio:edited", ({ detail: { answer, action, problem, settled } }) => {
+    if (!one("#import-preview .panel") && !one("#import-status")?.textContent) [source, table] = [null, null];
+    if (table && settled && answer.view.tab === "import") explain();
+    if (action?.type === "import-table" && !problem) {
+      document.querySelector(".view-tab[data-value=" + answer.view.tab + "]").focus({ preventScroll: true });
+      window.scrollTo(0, 0);
+    }
+  });
+})();
