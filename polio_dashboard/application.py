@@ -6,6 +6,7 @@ import dash
 
 from polio_dashboard import cache, routes, shell
 from polio_dashboard.exports import routes as exports
+from polio_dashboard.learn import guide
 from polio_dashboard.readiness import warm_up
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -34,7 +35,7 @@ def create_app() -> dash.Dash:
         include_pages_meta=False,
     )
     app.index_string = _INDEX.replace("PREFIX", app.config.requests_pathname_prefix)
-    app.layout = shell.layout()
+    app.layout = shell.layout(guide.bar())
     cache.start(app.server)
     app.server.register_blueprint(routes.blueprint, url_prefix=app.config.routes_pathname_prefix)
     app.server.register_blueprint(exports.blueprint, url_prefix=app.config.routes_pathname_prefix)

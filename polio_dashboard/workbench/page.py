@@ -7,6 +7,7 @@ from dash import Input, Output, callback, clientside_callback, dcc, html, no_upd
 from dash.exceptions import PreventUpdate
 
 from polio_dashboard.components import Field, PageShown, aria, button, data, menu
+from polio_dashboard.reading import page_link
 from polio_dashboard.shell import LINK, TITLE
 from polio_dashboard.workbench import panel, summary
 from polio_dashboard.workbench.editing import open_comparison
@@ -48,6 +49,8 @@ def _toolbar(model: Model) -> html.Div:
         button("Stop presenting", "view", look="stop-presenting", name="present", value="off"),
     ]
     settings = [panel.inline_control(control, "setting") for control in model.setting]
+    if model.key == "transmission":
+        settings.insert(1, page_link("Edit inputs", "/assumptions", "edit-inputs"))
     return html.Div(
         [html.Div(settings, className="row settings"), html.Div(tools, className="row tools")],
         className="toolbar",

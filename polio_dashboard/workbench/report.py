@@ -125,6 +125,7 @@ class Report:
     notes: tuple[str, ...] = ()
     standing: str = ""
     trust: str = ""
+    is_template: bool = False
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Any
 from dash import html
 
 from polio_dashboard.components import aria, button, swatch, table
+from polio_dashboard.reading import page_link
 from polio_dashboard.workbench.model import Model
 from polio_dashboard.workbench.report import Measure, Reading, Report
 from polio_engine.analysis.wording import plural
@@ -76,8 +77,10 @@ def cards(report: Report) -> list[html.Div]:
 def notes(report: Report) -> list[Any]:
     """How far to trust the situation, then anything particular to this run."""
     trust = html.Details([html.Summary(report.standing), html.P(report.trust)], className="trust")
+    correct = page_link("Correct its vaccination history", "/assumptions", "correct-template")
     return [
         *([trust] if report.standing else []),
+        *([correct] if report.is_template else []),
         *(html.Span(note, className="note") for note in report.notes),
     ]
 

@@ -1,0 +1,254 @@
+"""The actions that edit a situation, and the account of what has been edited.
+
+Edits are kept in `Comparison.base["inputs"]` by dotted path, so that every scenario shares them.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from polio_dashboard.assumptions import fields as entries
+from polio_dashboard.assumptions.fields import ENTRIES, GROUP_SHARE, HAS_GROUP, QUESTIONS, Entry, value_at
+from polio_dashboard.workbench.actions import Fields, Outcome, action
+from polio_dashboard.workbench.controls import Control, show
+from polio_dashboard.workbench.model import Model
+from polio_engine.errors import InputError
+from polio_engine.files.comparison import Comparison
+from polio_engine.transmission import input_words
+from polio_engine.transmission.countries import CountryForm, form_inputs, read_form, with_form
+from polio_engine.transmission.scenario import Scenario
+from polio_engine.transmission.situation import Situation
+
+_NEW_GROUP = {"share": 0.05, "within_contacts": 0.85, "routine_reach": 0.5}
+_ARRIVALS = ("introductions", "reference.introductions")
+_ANSWERS = {control.name: name for name, control in QUESTIONS.items()}
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`name` is what the action `reset-input` takes: a control's name, or else a dotted path."""
+
+    name: str
+    label: str
+    before: str
+    after: str
+
+
+def original(scenario: Scenario) -> Situation:
+    """The situation before any edit."""
+    return scenario.replace(inputs={}, changes={}, end_year=None).place
+
+
+def short_form(place: Situation) -> CountryForm | None:
+    """The short form, for a template that it can describe."""
+    try:
+        return read_form(place) if place.standing == "template" else None
+    except InputError:
+        return None
+
+
+def within(path: str, group: str) -> bool:
+    """Whether a dotted path is `group` or a part of it."""
+    return f"{path}.".startswith(f"{group}.")
+
+
+def _differences(path: str, before: Any, after: Any) -> Iterator[tuple[str, Any]]:
+    """The narrowest paths that turn one value into the other. A list of records is taken whole."""
+    if before == after:
+        return
+    if isinstance(before, dict) and isinstance(after, dict) and before.keys() == after.keys():
+        for key in before:
+            yield from _differences(f"{path}.{key}", before[key], after[key])
+    elif path.startswith("take.") and isinstance(before, list):
+        for index, pair in enumerate(zip(before, after, strict=True)):
+            yield from _differences(f"{path}.{index}", *pair)
+    else:
+        yield path, after
+
+
+def _with(scenario: Scenario, path: str, value: Any) -> Scenario:
+    """The scenario with one input set. An input put back to the situation's own value is no edit."""
+    top = path.split(".")[0]
+    after = scenario.place.with_inputs({path: value}).input(top)
+    others = {other: each for other, each in scenario.inputs.items() if not within(other, top)}
+    return scenario.replace(inputs=others | dict(_differences(top, original(scenario).input(top), after)))
+
+
+def _anywhere(arrivals: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    return [
+        each | {"subpopulation": None} if each["subpopulation"] == "under_vaccinated" else each
+        for each in arrivals
+    ]
+
+
+def _with_group(scenario: Scenario, group: dict[str, float] | None) -> tuple[Scenario, str]:
+    """Virus that the history brings into the under-vaccinated has to arrive somewhere without them."""
+    first, edited, message = original(scenario), _with(scenario, "under_vaccinated", group), ""
+    for path in _ARRIVALS:
+        now, own = edited.place.input(path), first.input(path)
+        if group is None and now != _anywhere(now):
+            edited = _with(edited, path, _anywhere(now))
+            message = "Virus that arrived among the under-vaccinated now arrives in the general population."
+        elif group and now == _anywhere(own):
+            edited = _with(edited, path, own)
+    if group and not (first.under_vaccinated or scenario.place.under_vaccinated):
+        message = (
+            "Added a group with assumed values: check them. Campaigns reach it as the situation's history "
+            "says, which is as well as everyone else unless stated. Explore has a lever for that."
+        )
+    return edited, message
+
+
+def _with_share(scenario: Scenario, share: float | None) -> tuple[Scenario, str]:
+    """0 removes the group; `None` adds it at its usual size."""
+    group = scenario.place.input("under_vaccinated") or original(scenario).input("under_vaccinated")
+    group = (group or _NEW_GROUP) | ({"share": share} if share else {})
+    return _with_group(scenario, None if share == 0 else group)
+
+
+def _with_take(scenario: Scenario, path: str, take: float | None) -> Scenario:
+    """A vaccine for which the situation has no take gains one, and `None` takes it away again."""
+    _, vaccine, index = path.split(".")
+    takes = scenario.place.input("take")
+    if take is None:
+        takes.pop(vaccine, None)
+    else:
+        takes.setdefault(vaccine, [0.0, 0.0, 0.0])[int(index)] = take
+    return _with(scenario, "take", takes)
+
+
+def _with_entry(scenario: Scenario, entry: Entry, value: Any) -> tuple[Scenario, str]:
+    if entry is GROUP_SHARE:
+        return _with_share(scenario, value or 0)
+    if entry is HAS_GROUP:
+        return _with_group(scenario, value)
+    if within(entry.path, "take"):
+        return _with_take(scenario, entry.path, value), ""
+    return _with(scenario, entry.path, value), ""
+
+
+def _with_answer(scenario: Scenario, name: str, value: Any) -> tuple[Scenario, str]:
+    form = short_form(scenario.place)
+    if form is None:
+        raise InputError("The short form is only for a country's template. Choose a country first.")
+    if name == "under_vaccinated_share":
+        return _with_share(scenario, value)
+    try:
+        return with_form(scenario, form.replace(**{name: value})), ""
+    except InputError as error:
+        field, _, problem = str(error).partition(": ")
+        raise InputError(
+            f"{QUESTIONS[field].label}: {problem}." if field in QUESTIONS else str(error)
+        ) from None
+
+
+def _holding(comparison: Comparison, scenario: Scenario, message: str = "") -> Outcome:
+    base = {name: value for name, value in comparison.base.items() if name != "inputs"}
+    return comparison.replace(base=base | ({"inputs": scenario.inputs} if scenario.inputs else {})), message
+
+
+def _reference(comparison: Comparison) -> Scenario:
+    if comparison.model != "transmission":
+        raise InputError("Only the Explore model has situations to edit. Open the Assumptions page.")
+    return comparison.scenario(None)
+
+
+@action("edit-input")
+def edit_input(model: Model, comparison: Comparison, fields: Fields) -> Outcome:
+    """Set the input of the control `name` to the typed `value`."""
+    scenario, name, text = _reference(comparison), str(fields.get("name")), fields.get("value")
+    if name in _ANSWERS:
+        answer = entries.read_answer(_ANSWERS[name], text)
+        return _holding(comparison, *_with_answer(scenario, _ANSWERS[name], answer))
+    if name not in ENTRIES:
+        raise InputError("This page has no such control. Reload it.")
+    entry, first = ENTRIES[name], original(scenario)
+    if entry is HAS_GROUP:
+        return _holding(comparison, *_with_share(scenario, None if text is True else 0))
+    # What is shown is rounded, so typing it again must mean the situation's own value.
+    own = str(text).strip() == entries.shown(entry, first)
+    value = value_at(first, entry.path) if own else entries.read(entry, text, scenario.place)
+    return _holding(comparison, *_with_entry(scenario, entry, value))
+
+
+@action("reset-input")
+def reset_input(model: Model, comparison: Comparison, fields: Fields) -> Outcome:
+    """Put back the edit called `name`, or every edit."""
+    scenario, name = _reference(comparison), str(fields.get("name", ""))
+    first = original(scenario)
+    if name in _ANSWERS and (form := short_form(first)):
+        return _holding(comparison, *_with_answer(scenario, _ANSWERS[name], getattr(form, _ANSWERS[name])))
+    if name in ENTRIES:
+        return _holding(
+            comparison, *_with_entry(scenario, ENTRIES[name], value_at(first, ENTRIES[name].path))
+        )
+    kept = {path: value for path, value in scenario.inputs.items() if name and not within(path, name)}
+    message = "" if name else "Every input is back to the situation's own. Undo reverses this."
+    return _holding(comparison, scenario.replace(inputs=kept), message)
+
+
+def _values(place: Situation) -> dict[str, Any]:
+    """What each control that applies to the situation holds."""
+    values = {
+        name: entries.shown(entry, place)
+        for name, entry in ENTRIES.items()
+        if place.under_vaccinated or not entry.path.startswith("under_vaccinated.")
+    }
+    if form := short_form(place):
+        values |= {
+            each.name: show(each, getattr(form, name))["value"] or "" for name, each in QUESTIONS.items()
+        }
+        if not form.rounds_per_year:
+            del values[QUESTIONS["campaign_last_year"].name]
+    return values
+
+
+def _controls() -> dict[str, Control]:
+    return {each.name: each for each in (*QUESTIONS.values(), *(entry.control for entry in ENTRIES.values()))}
+
+
+def control_states(scenario: Scenario) -> dict[str, dict[str, Any]]:
+    """What the script puts in each control."""
+    before, after = _values(original(scenario)), _values(scenario.place)
+    return {
+        name: {
+            "value": after.get(name, ""),
+            "hidden": name not in after,
+            "changed": name in before and before[name] != after.get(name),
+        }
+        for name in _controls()
+    }
+
+
+def _in_words(control: Control, value: str | bool) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if not value:
+        return "none"
+    if control is entries.PEOPLE.control:
+        return f"{int(value):,}"
+    return f"{value}%" if control.kind == "fraction" else value
+
+
+def _label(path: str) -> str:
+    return input_words.label(path) if path.split(".")[0] in input_words.GROUPS and "." in path else path
+
+
+def list_edits(scenario: Scenario) -> list[Edit]:
+    """Each edit once: by its control where it has one, and otherwise (from a file, say) by its path."""
+    first = original(scenario)
+    before, after = _values(first), _values(scenario.place)
+    edits = [
+        Edit(name, control.label, _in_words(control, before[name]), _in_words(control, after[name]))
+        for name, control in _controls().items()
+        if name in before and name in after and before[name] != after[name]
+    ]
+    changed = {edit.name for edit in edits}
+    if GROUP_SHARE.control.name in changed:
+        edits = [edit for edit in edits if edit.name != QUESTIONS["under_vaccinated_share"].name]
+    told = [ENTRIES[name].path for name in changed if name in ENTRIES]
+    told += _ARRIVALS if HAS_GROUP.control.name in changed else ()
+    if changed & _ANSWERS.keys() and (form := short_form(scenario.place)):
+        told += form_inputs(form)
+    untold = [path for path in scenario.inputs if not any(within(path, p) or within(p, path) for p in told)]
+    return edits + [Edit(path, _label(path), "the situation's own", "edited") for path in untold]

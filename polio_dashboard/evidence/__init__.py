@@ -1,0 +1,1 @@
+"""The Evidence page: the models beside published figures and reported cases."""

@@ -1,0 +1,125 @@
+"""The evidence as counts, a table and charts."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from dash import dcc, html
+
+from polio_dashboard.components import aria, data, table
+from polio_dashboard.explore.model import STANDINGS
+from polio_dashboard.reading import Badge, Row, ledger
+from polio_dashboard.workbench.figures import GRAPH_CONFIG, figure
+from polio_dashboard.workbench.report import Chart, Mark, Series
+from polio_engine.provenance import Comparison
+from polio_engine.transmission.catalogue import load_situation
+
+ROLES = {
+    "independent": "No input was tuned to these figures, so they are the real test.",
+    "fitted": "Inputs were tuned to these figures. Agreement shows the fit worked; it is not validation.",
+}
+_RESULTS = {True: Badge("Holds", "good"), False: Badge("Misses", "bad")}
+_YEARS_AROUND = 2
+
+
+def _tally(found: Sequence[Comparison], role: str) -> tuple[int, int]:
+    results = [each.ok for each in found if each.role == role]
+    return sum(results), len(results)
+
+
+def scores(found: Sequence[Comparison]) -> list[html.Div]:
+    """How many hold. Fitted and independent comparisons are never added together."""
+
+    def score(role: str) -> html.Div:
+        held, total = _tally(found, role)
+        bar = html.Span(style={"width": f"{100 * held / max(total, 1):.1f}%"})
+        return html.Div(
+            [
+                html.H2(f"{role.capitalize()} comparisons"),
+                html.P([html.Strong(f"{held} of {total} hold"), f" and {total - held} miss"]),
+                html.Div(bar, className="share-bar", **aria(hidden=True)),
+                html.P(ROLES[role], className="muted"),
+            ],
+            id=f"score-{role}",
+            className="panel score",
+        )
+
+    return [score(role) for role in ROLES]
+
+
+def by_subject(found: Sequence[Comparison]) -> html.Div:
+    """The counts of each group, which show where the models are weak."""
+
+    def count(group: str, role: str) -> Any:
+        held, total = _tally([each for each in found if each.group == group], role)
+        misses = Badge(f"{total - held} miss{'es' * (total - held == 1)}", "bad").component()
+        return [f"{held} of {total} hold ", *([misses] if held < total else [])] if total else "none"
+
+    groups = dict.fromkeys(each.group for each in found)
+    rows = [[group, *(count(group, role) for role in ROLES)] for group in groups]
+    return table(
+        ["Subject", *map(str.capitalize, ROLES)], rows, "Comparisons that hold, by subject", "subjects"
+    )
+
+
+def _shown(value: float | str) -> str:
+    return value if isinstance(value, str) else f"{value:,.10g}" if abs(value) >= 1e4 else f"{value:,.4g}"
+
+
+def comparison_ledger(found: Sequence[Comparison]) -> Any:
+    """Every comparison, misses included."""
+    rows = []
+    for each in found:
+        role, result = (
+            Badge(each.role.capitalize(), "info" if each.role == "fitted" else "plain"),
+            _RESULTS[each.ok],
+        )
+        cells = (each.name, _shown(each.published), _shown(each.model), result, role, each.criterion)
+        rows.append(Row(each.group, cells, {"Kind": role.text, "Result": result.text}, each.source))
+    header = ("Comparison", "Published", "Model", "Result", "Kind", "Holds if")
+    filters = {
+        "Kind": [role.capitalize() for role in ROLES],
+        "Result": [each.text for each in _RESULTS.values()],
+    }
+    return ledger("Comparisons", header, rows, filters)
+
+
+def course_chart(course: dict[str, Any], log: bool) -> Chart:
+    """Model against reported cases, over the years around those reported."""
+    place, seen = load_situation(course["situation"]), course["reported_years"]
+    years, model = np.array(course["years"]), np.array(course["model"])
+    first, last = (min(seen), max(seen)) if seen else (years[0], place.policy_start.year)
+    near = (years >= first - _YEARS_AROUND) & (years <= last + _YEARS_AROUND)
+    series = [Series("Model", years[near], model[near], style=0)]
+    notes = [place.reported_note if seen else "This situation holds no reported cases."]
+    if seen:
+        series.append(Series("Reported", seen, course["reported"], "dots", colour="#1c2733"))
+    if (share := place.calibration.regional_share) < 1:
+        notes.append(f"The fit takes {share:.0%} of them to come from this area.")
+    marks = [(place.calibration.fit_until, 0.5, "Fit ends"), (place.policy_start.year, -0.5, "Policy begins")]
+    marked = [
+        Mark(year + shift, label) for year, shift, label in marks if year and first < year + shift < last
+    ]
+    return Chart(
+        place.id,
+        place.name,
+        " ".join(notes),
+        tuple(series),
+        y_label="Cases a year",
+        log=log,
+        marks=tuple(marked),
+        on_time_axis=False,
+    )
+
+
+def course_figures(courses: list[dict[str, Any]], log: bool) -> list[html.Figure]:
+    """A chart for each situation, with how far to trust it."""
+    figures = []
+    for chart in (course_chart(course, log) for course in courses):
+        standing = Badge(STANDINGS[load_situation(chart.id).standing], "warn").component()
+        drawn = figure(chart)
+        drawn["layout"]["xaxis"]["tickformat"] = "d"
+        graph = dcc.Graph(figure=drawn, config=GRAPH_CONFIG, responsive=True, className="graph")
+        heading = html.Figcaption([html.H3([chart.title, " ", standing]), html.P(chart.help)])
+        figures.append(html.Figure([heading, graph], className="chart", **data(size="half")))
+    return figures
