@@ -3,11 +3,14 @@
 from pathlib import Path
 
 import dash
+from flask import Flask
+from flask_compress import Compress
 
-from polio_dashboard import cache, routes, shell
+from polio_dashboard import cache, jobs, logs, routes, security, shell
 from polio_dashboard.exports import routes as exports
 from polio_dashboard.learn import guide
 from polio_dashboard.readiness import warm_up
+from polio_dashboard.settings import settings
 
 _PACKAGE = Path(__file__).resolve().parent
 # The wheel folds `pages` and `assets` into the package; a checkout keeps them at the top.
@@ -21,23 +24,38 @@ _INDEX = """<!DOCTYPE html>
 </html>"""
 
 
-def create_app() -> dash.Dash:
-    """The dashboard. Its kernels are compiled in the background; `/healthz` says when they are ready."""
-    app = dash.Dash(
+def build_app() -> dash.Dash:
+    """The dashboard, with its models not yet prepared."""
+    logs.configure()
+    server = Flask(__name__, static_folder=None)
+    server.secret_key = cache.secret()
+    server.config.update(COMPRESS_ALGORITHM=["zstd", "br", "gzip"], COMPRESS_LEVEL=3, COMPRESS_BR_LEVEL=3)
+    logs.record_requests(server)
+    Compress(server)
+    security.protect(server, lambda: app.csp_hashes())
+    routes.attach(server)
+    cache.start(server)
+    app: dash.Dash = dash.Dash(
         __name__,
+        server=server,
+        url_base_pathname=settings().url_prefix,
+        background_callback_manager=jobs.manager(),
         use_pages=True,
         pages_folder=str(_ROOT / "pages"),
         assets_folder=str(_ROOT / "assets"),
         title=shell.TITLE,
         update_title=None,
-        compress=True,
         suppress_callback_exceptions=True,
         include_pages_meta=False,
     )
     app.index_string = _INDEX.replace("PREFIX", app.config.requests_pathname_prefix)
     app.layout = shell.layout(guide.bar())
-    cache.start(app.server)
-    app.server.register_blueprint(routes.blueprint, url_prefix=app.config.routes_pathname_prefix)
     app.server.register_blueprint(exports.blueprint, url_prefix=app.config.routes_pathname_prefix)
+    return app
+
+
+def create_app() -> dash.Dash:
+    """The dashboard. Its kernels are compiled in the background; `/healthz` says when they are ready."""
+    app = build_app()
     warm_up()
     return app

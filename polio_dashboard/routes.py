@@ -1,12 +1,15 @@
-"""The routes beside Dash's own: the health check, and edits to the workspace."""
+"""The routes beside Dash's own: the health check, the waiting page, edits, and the answers to errors."""
 
+import logging
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, request
+from flask import Blueprint, Flask, Response, redirect, request
+from werkzeug.exceptions import HTTPException
 
 from polio_dashboard.planning import grid_files
-from polio_dashboard.readiness import ready
+from polio_dashboard.readiness import finished, ready
+from polio_dashboard.settings import settings
 from polio_dashboard.workbench.editing import EditRequest, edit
 from polio_engine.errors import InputError
 
@@ -14,9 +17,59 @@ blueprint = Blueprint("polio", __name__)
 blueprint.register_blueprint(grid_files.blueprint)
 
 
-@blueprint.get("/healthz")
-def health() -> tuple[str, int]:
-    return ("ready\n", 200) if ready.is_set() else ("compiling the models\n", 503)
+RELOAD_SCRIPT = "setTimeout(() => location.reload(), 2000)"
+_WAITING_PAGE = f"""<!DOCTYPE html>
+<html lang="en">
+<head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Starting · Polio policy explorer</title><link rel="icon" href="data:,"></head>
+<body style="font: 18px/1.5 system-ui, sans-serif; color: #1c2733; background: #f5f7f9">
+<main style="max-width: 32em; margin: 22vh auto; padding: 0 1em">
+<h1 style="font-size: 1.5em">The Polio policy explorer is starting</h1>
+<p>It is preparing its models for this computer. That takes about a minute the first time,
+and seconds afterwards. This page opens by itself when they are ready, with the link you followed.</p>
+<progress aria-label="Preparing the models" style="width: 100%"></progress>
+</main><script>{RELOAD_SCRIPT}</script></body>
+</html>"""
+
+
+def health() -> Response:
+    """200 once the models can simulate. The cache and the queue play no part: levers work without them."""
+    if ready.is_set():
+        return Response("ready\n", mimetype="text/plain")
+    reason = "the models could not be prepared; see the log" if finished.is_set() else "compiling the models"
+    return Response(f"{reason}\n", 503, mimetype="text/plain")
+
+
+def _wait_for_models() -> Response | None:
+    opens_page = request.method == "GET" and "text/html" in request.headers.get("Accept", "")
+    if opens_page and not finished.is_set() and request.endpoint != "health":
+        return Response(_WAITING_PAGE, headers={"Retry-After": "2"})
+    return None
+
+
+def _explain(error: Exception) -> Any:
+    """The page shows `refused`, and keeps the user's work."""
+    if isinstance(error, InputError):
+        return {"refused": str(error)}, 400
+    if not isinstance(error, HTTPException):
+        logging.getLogger(__name__).error("A request failed", exc_info=error)
+        return {"refused": "The server could not do that. Your work is unchanged."}, 500
+    if error.code == 413:
+        limit = f"{settings().upload_mb:g} MB"
+        return {"refused": f"This is over the server's limit of {limit}. Send a smaller file."}, 413
+    return error
+
+
+def attach(server: Flask) -> None:
+    """The health check answers with and without the URL prefix."""
+    prefix = settings().url_prefix
+    for path in {"/healthz", f"{prefix}healthz"}:
+        server.add_url_rule(path, view_func=health)
+    if prefix != "/":
+        server.add_url_rule("/", "prefix", lambda: redirect(prefix))
+    server.before_request(_wait_for_models)
+    server.register_error_handler(Exception, _explain)
+    server.register_blueprint(blueprint, url_prefix=prefix)
 
 
 @blueprint.post("/api/edit")

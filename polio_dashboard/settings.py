@@ -33,7 +33,7 @@ class Settings(Document):
     cache_mb: float = Field(256, ge=1)
     redis_url: str = Field("", repr=False)
     secret_key: str = Field("", repr=False)
-    upload_mb: float = Field(5, gt=0, le=100)
+    upload_mb: float = Field(25, gt=0, le=25)
     running_jobs: int = Field(1, ge=1, le=64)
     queued_jobs: int = Field(8, ge=0, le=200)
     job_seconds: int = Field(1800, ge=1)

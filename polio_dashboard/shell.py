@@ -73,5 +73,5 @@ def layout(guide: html.Aside) -> html.Div:
             dcc.Store(id=ACTION),
         ],
         id="app",
-        **data(root=dash.get_relative_path("/"), **{"upload-bytes": settings().upload_bytes}),
+        **data(root=dash.get_relative_path("/"), upload_bytes=settings().upload_bytes),
     )

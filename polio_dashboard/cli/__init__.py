@@ -12,6 +12,7 @@ from polio_engine.version import __version__
 # name: (module, help). Only the chosen module is imported, so that each command starts quickly.
 COMMANDS = {
     "serve": ("serve", "serve the dashboard"),
+    "worker": ("worker", "run long jobs for dashboards that share a Redis"),
     "situations": ("situations", "list the situations"),
     "run": ("run", "simulate a situation or a scenario file"),
     "bench": ("bench", "time the fast solver against the reference solver"),

@@ -7,6 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from polio_dashboard.models import MODELS
+from polio_dashboard.settings import settings
 from polio_dashboard.workbench.actions import ACTIONS, Fields
 from polio_dashboard.workbench.model import Model
 from polio_engine.document import Document
@@ -55,9 +56,12 @@ def open_comparison(link: Any, model: ModelName = "transmission") -> Comparison:
 def uploaded(fields: Fields) -> bytes:
     """The bytes of the file that a file field sent."""
     try:
-        return base64.b64decode(str(fields.get("content", "")), validate=True)
+        content = base64.b64decode(str(fields.get("content", "")), validate=True)
     except ValueError:
         raise InputError("The file did not arrive whole. Choose it again.") from None
+    if len(content) > settings().upload_bytes:
+        raise InputError(f"This is over the limit of {settings().upload_mb:g} MB. Send a smaller file.")
+    return content
 
 
 def _check(comparison: Comparison) -> None:
