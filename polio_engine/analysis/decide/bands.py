@@ -43,7 +43,7 @@ def _short(values: np.ndarray) -> list:
     """Rounded to a few significant digits, which keeps the JSON small."""
     values = np.where(np.abs(values) < 1e-12, 0.0, values)
     scale = 10.0 ** (_DIGITS - 1 - np.floor(np.log10(np.abs(values) + (values == 0))))
-    return (np.round(values * scale) / scale).tolist()  # type: ignore[no-any-return]
+    return (np.round(values * scale) / scale).tolist()
 
 
 def curves_of(result: Result) -> dict[str, list]:

@@ -59,7 +59,7 @@ class Prices(Document):
     Vaccine is paid per dose distributed, delivery per dose given. Wastage belongs to the situation.
     """
 
-    vaccine: dict[Vaccine, Money] = Field(default_factory=lambda: _defaults("vaccine"), validate_default=True)  # type: ignore[arg-type]
+    vaccine: dict[Vaccine, Money] = Field(default_factory=lambda: _defaults("vaccine"), validate_default=True)
     routine_opv_delivery: Money = _default("routine_opv_delivery")
     routine_ipv_delivery: Money = _default("routine_ipv_delivery")
     campaign_opv_delivery: Money = _default("campaign_opv_delivery")

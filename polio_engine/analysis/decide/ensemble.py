@@ -28,9 +28,9 @@ from polio_engine.transmission.situation import Situation
 Positions = dict[str, float]
 """For each uncertain input, a place in its range from −1 to 1. At 0 it has the situation's own value."""
 
-MOST_HISTORIES = 5
+MOST_HISTORIES = 6
 """Runs of the history for one draw: the draw itself, then the attempts to retune R0."""
-_TUNED, _FIRST_STEP, _LEAST_STEP = "r0", 0.4, 0.02
+_TUNED, _FIRST_STEP, _LEAST_STEP, _FLAT = "r0", 0.4, 0.01, 0.05
 _HIGHEST_TAKE = 0.99
 
 
@@ -143,16 +143,25 @@ def misfit_limit(own_misfit: float, tolerance: float) -> float:
 
 
 def _next_position(tried: dict[float, np.ndarray]) -> float | None:
-    """A secant step on the residuals from the best position; `None` when it leads nowhere new."""
+    """A secant step on the residuals from the best position; `None` once that has converged.
+
+    Where R0 makes no difference, as when no outbreak happens at all, the place furthest from those tried.
+    """
+
+    def gap(position: float) -> float:
+        return min(abs(position - other) for other in tried)
+
     best, *others = sorted(tried, key=lambda position: float(np.linalg.norm(tried[position])))
     if not others:
         return best - float(np.copysign(_FIRST_STEP, best))
     nearest = min(others, key=lambda position: abs(position - best))
     slope = (tried[nearest] - tried[best]) / (nearest - best)
-    if not slope.any():
-        return None
+    if np.linalg.norm(slope) < _FLAT:
+        return max((-1.0, -0.5, 0.0, 0.5, 1.0), key=gap)
     position = round(float(np.clip(best - slope @ tried[best] / (slope @ slope), -1, 1)), 4)
-    return position if min(abs(position - other) for other in tried) >= _LEAST_STEP else None
+    if gap(position) < _LEAST_STEP and abs(position - best) >= 2 * _LEAST_STEP:
+        position = round((position + best) / 2, 4)  # the step overshot before, so it is halved
+    return position if gap(position) >= _LEAST_STEP else None
 
 
 def screen(place: Situation, positions: Positions, limit: float | None) -> Member:
