@@ -1,12 +1,12 @@
-"""The policy papers' findings, each put to the model as an experiment. Only directions were available."""
+"""The policy papers' findings, each put to the model as an experiment. Most are only directions."""
 
 from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from polio_engine.analysis.validation.runs import Claim, Runs, cases_in, run
+from polio_engine.analysis.validation.runs import Claim, Runs, cases_in, published, run
 from polio_engine.provenance import Comparison
-from polio_engine.transmission.dates import in_words
+from polio_engine.transmission.dates import YEAR, in_words
 from polio_engine.transmission.result import Result
 
 _GROUP = "Policy findings"
@@ -150,4 +150,27 @@ def _nigeria(runs: Runs) -> Iterator[Comparison]:
     )
 
 
-STEPS = (_wider_ages_in_tajikistan, _reach_or_wider_ages, _india_cessation, _nigeria)
+def _better_rounds(runs: Runs) -> Iterator[Comparison]:
+    entry, place, years = (
+        published()["better_rounds"],
+        "pakistan-afghanistan",
+        published()["criteria"]["years"],
+    )
+    changes = runs[place].scenario.with_preset(entry["preset"]).changes
+    result = run(
+        place, [1], inputs={"policy_start": entry["start"]}, changes=changes, end_year=entry["years"][1]
+    )
+    name = "Pakistan and Afghanistan, better rounds from 2020"
+    yield Claim(_GROUP, f"{name}: wild cases in 2019-24, against the paper's model", "PakAfg21").count(
+        entry["cases"], cases_in(result, entry["years"], ["wild"], [1])
+    )
+    end = result.die_out(1)
+    yield Claim(_GROUP, f"{name}: elimination, against the paper's model", "PakAfg21").judged(
+        in_words(entry["elimination"]),
+        in_words(end) if end else "never",
+        end and abs((end - entry["elimination"]).days) <= years * YEAR,
+        f"within {years} year",
+    )
+
+
+STEPS = (_wider_ages_in_tajikistan, _reach_or_wider_ages, _india_cessation, _nigeria, _better_rounds)

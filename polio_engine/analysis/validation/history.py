@@ -25,10 +25,10 @@ def targets(runs: Runs, place: str) -> Iterator[Comparison]:
     for check in check_targets(runs[place]):
         target, name = check.target, f"{runs[place].scenario.place.name}: {check.name}"
         if target.measure == "cases":
-            within = f"{target.tolerance or 0.25:.0%}"
+            within, less, more = f"{target.tolerance or 0.25:.0%}", "fewer", "more"
         else:
-            within = f"{12 * (target.tolerance or 1):g} months"
-        side = {None: "", "at_most": "below it, or ", "at_least": "above it, or "}[target.bound]
+            within, less, more = f"{12 * (target.tolerance or 1):g} months", "earlier", "later"
+        side = {None: "", "at_most": f"{less}, or ", "at_least": f"{more}, or "}[target.bound]
         yield Claim("Calibration targets", name, target.source, "fitted").judged(
             _shown(target.value), _shown(check.model), check.met, f"{side}within {within}"
         )
