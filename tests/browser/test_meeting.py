@@ -67,7 +67,7 @@ def test_a_link_survives_reload_pages_back_and_a_closed_tab(user, new_user):
     colleague = new_user().open()
     assert colleague.text(".headline") != headline
     colleague.page.goto(link)
-    colleague.page.wait_for_function("document.querySelector('#control-campaign_reach').value === '55'")
+    colleague.page.wait_for_function("() => document.querySelector('#control-campaign_reach').value === '55'")
     assert colleague.settle().text(".headline") == headline
     colleague.set("campaign_reach", 10).click("Reset")
     assert colleague.value("campaign_reach") == "55"
