@@ -58,7 +58,7 @@
   }
 
   document.addEventListener("pointerdown", () => (gesture += 1));
-  document.addEventListener("focusin", () => (gesture += 1));
+  document.addEventListener("keydown", ({ repeat }) => (gesture += repeat ? 0 : 1));
   document.addEventListener("input", ({ target }) => {
     const control = target.closest("[data-control]");
     if (control && target.type === "range") sendControl(target, control);

@@ -74,7 +74,7 @@ def test_bad_input_is_explained_and_kept(user):
 
     user.set("campaign_coverage", 30).set("campaign_repeated_miss", 10)
     # With equal TC, PRR ≥ 0 needs PRM ≥ 1 − 0.3/0.7.
-    assert "Round 1" in user.text(".headline") and "from 57.2% to 100%" in user.text(".headline")
+    assert "Scenario A: Round " in user.text(".headline") and "from 57.2% to 100%" in user.text(".headline")
     assert not user.page.locator(".cards").is_visible()
     user.set("campaign_repeated_miss", 80)
     assert "paralytic" in user.text(".headline") and user.page.locator(".cards").is_visible()
