@@ -6,20 +6,20 @@ from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
 
-import tomli_w
-
 from polio_engine.analysis import calibration
 from polio_engine.analysis.misfit import fitted_counts
 from polio_engine.errors import InputError
 from polio_engine.files import tables
-from polio_engine.transmission.catalogue import load_situation, parse_situation
+from polio_engine.files.documents import load_scenario, write_document
 from polio_engine.transmission.situation import Situation
 
 _PROGRESS_LINES = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("situation", metavar="ID_OR_FILE", help="a situation's id, or a situation file")
+    parser.add_argument(
+        "situation", metavar="ID_OR_FILE", help="a situation's id, or a situation or scenario file"
+    )
     parser.add_argument("--cases", metavar="FILE", help="your own yearly counts (CSV or Excel) to fit to")
     parser.add_argument("--country", metavar="NAME_OR_ISO3", help="the country to keep from --cases")
     parser.add_argument(
@@ -40,20 +40,21 @@ def run(arguments: argparse.Namespace) -> None:
         raise InputError("--check fits nothing, so there is nothing for --output to write. Leave one out.")
     if output and (output.is_dir() or not output.parent.is_dir()):
         raise InputError(f"--output: cannot write {output}. Name a file in a folder that exists.")
-    place = _with_options(_situation(arguments.situation), arguments)
+    place = _with_options(load_scenario(arguments.situation).place, arguments)
     if unused := len(place.reported) - len(fitted_counts(place)):
         _tell(f"note: {unused} reported counts are unconfirmed or outside the years fitted, and are left out")
     if arguments.check:
+        calibration.require_history(place)
         result = calibration.simulate_history(place)
         _print_checks(calibration.check_targets(result))
         print(f"Misfit: {calibration.misfit(result):.3f}")
         return
+    _tell(f"Fitting {place.name}. The first run may have to compile the solver.")
     fit = calibration.calibrate(place, runs=arguments.runs, seed=arguments.seed, progress=_progress)
     _print_fit(fit)
     if output:
         try:
-            text = tomli_w.dumps(fit.situation.model_dump(exclude_defaults=True))
-            output.write_text(text, encoding="utf-8")
+            output.write_text(write_document(fit.situation), encoding="utf-8")
         except OSError as error:
             raise InputError(f"Cannot write {output}: {error.strerror}.") from None
         _tell(f"Wrote {output}")
@@ -69,15 +70,6 @@ def _read(name: str) -> bytes:
     if len(content) > limit:
         raise InputError(f"{name} is larger than {limit / 2**20:.0f} MB. Keep only what the fit needs.")
     return content
-
-
-def _situation(name: str) -> Situation:
-    if not (Path(name).suffix or Path(name).is_file()):
-        return load_situation(name)
-    try:
-        return parse_situation(_read(name).decode("utf-8-sig"))
-    except UnicodeDecodeError:
-        raise InputError(f"{name} is not UTF-8 text. Give a situation file (TOML).") from None
 
 
 def _with_options(place: Situation, arguments: argparse.Namespace) -> Situation:

@@ -36,6 +36,7 @@ __all__ = [
     "check_targets",
     "default_inputs",
     "misfit",
+    "require_history",
     "simulate_history",
     "with_cases",
 ]
@@ -89,6 +90,15 @@ def simulate_history(place: Situation) -> Result:
         cessation = Policy.parse(place.reference.model_dump(include={"opv2_cessation", "opv_cessation"}))
         place = place.replace(policy_start=date(last, 12, 31), reference=cessation)
     return simulate_serotypes(Scenario(situation=place, end_year=last), serotypes_needed(place))
+
+
+def require_history(place: Situation) -> None:
+    """Refuse a situation with neither targets nor usable reported cases."""
+    if not place.calibration.targets and not fitted_counts(place):
+        raise InputError(
+            f"{place.id} has nothing to fit to from {place.run_up.report} to {place.end_year}; "
+            "give case counts for those years, or calibration.targets"
+        )
 
 
 def with_cases(place: Situation, table: pd.DataFrame, source: str) -> Situation:
@@ -184,6 +194,16 @@ def _value_at(entry: FittedInput, position: float, like: Value) -> Value:
     if isinstance(like, int):
         return round(value)
     return min(max(round(value, 2 - floor(log10(high - low))), low), high)
+
+
+def _check_ranges(place: Situation, inputs: tuple[FittedInput, ...]) -> None:
+    for entry in inputs:
+        current = _current(place, entry)
+        for end in (0, 1):
+            try:
+                place.with_inputs({entry.path: _value_at(entry, end, current)})
+            except InputError as error:
+                raise InputError(f"calibration.inputs: narrow the range of {entry.path}. {error}") from None
 
 
 class _OutOfRuns(Exception):
@@ -292,20 +312,10 @@ def calibrate(
         raise InputError(f"runs: give a number from 1 to {MOST_RUNS}")
     if seed < 0:
         raise InputError("seed: give a whole number, 0 or more")
-    if not place.calibration.targets and not fitted_counts(place):
-        raise InputError(
-            f"{place.id} has nothing to fit to from {place.run_up.report} to {place.end_year}; "
-            "give case counts for those years, or calibration.targets"
-        )
+    require_history(place)
     inputs = place.calibration.inputs or default_inputs(place)
+    _check_ranges(place, inputs)
     search = _Search(place, inputs, runs, progress)
-    for index, entry in enumerate(inputs):
-        for end in (0, 1):
-            value = _value_at(entry, end, search.before[index])
-            try:
-                place.with_inputs({entry.path: value})
-            except InputError as error:
-                raise InputError(f"calibration.inputs: narrow the range of {entry.path}. {error}") from None
     _minimise(search, runs, seed)
     best = search.ranked()[0]
     situation = _marked_fitted(search.situation(best), inputs)
