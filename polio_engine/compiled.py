@@ -18,13 +18,15 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
 }
+_STEP_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_SIGNS_OF_COMPILED_CODE = (b"polio_engine.compiled", b"np.dtype(", b"llvmlite")
 
 
 @cache
 def _cache_folder(package: Path) -> str:
     """numba misses an edit to a function called from another file, so the folder is named for the source."""
     sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    compiled = b"".join(text for text in sources if b"polio_engine.compiled" in text or b"np.dtype(" in text)
+    compiled = b"".join(text for text in sources if any(sign in text for sign in _SIGNS_OF_COMPILED_CODE))
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or package / "__pycache__")
     return str(root / f"numba-{hashlib.sha256(compiled).hexdigest()[:12]}")
 
@@ -52,5 +54,9 @@ def lean_kernel(function: F) -> F:
 
 def step(function: F) -> F:
     """A step of a lean kernel, callable from compiled code only."""
-    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(F, numba.njit(**_OPTIONS, **options)(function))
+    return cast(F, numba.njit(**_OPTIONS, **_STEP_OPTIONS)(function))
+
+
+def inline_step(function: F) -> F:
+    """A step so short, or with so many arguments, that a call would cost as much as its work."""
+    return cast(F, numba.njit(**_OPTIONS, **_STEP_OPTIONS, forceinline=True)(function))

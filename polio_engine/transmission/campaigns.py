@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from polio_engine.errors import InputError
 from polio_engine.transmission.dates import YEAR, in_words, to_date, to_day
-from polio_engine.transmission.policy import MAX_ROUNDS, SEROTYPES_IN, Policy, Round, Vaccine
+from polio_engine.transmission.policy import MAX_ROUNDS, SEROTYPES_IN, Policy, ResponseRule, Round, Vaccine
 from polio_engine.transmission.reach import feasible_repeated_miss
 from polio_engine.transmission.scenario import Scenario
 from polio_engine.transmission.situation import Campaigns, Era, Pattern, Situation
@@ -115,10 +115,8 @@ def typical_round(place: Situation) -> Round:
     """The template for a round that is added: the last one before policy starts, for the whole area."""
     rounds = _situation_rounds(place.campaigns, place.end_year)
     past = [round_ for round_ in rounds if round_.start < place.policy_start and round_.days <= 14]
-    quality = {
-        "coverage": 0.8,
-        "repeated_miss": 0.7,
-    }  # the global model's default round (Duintjer Tebbens 2015)
+    # Failing that, the global model's default round (Duintjer Tebbens 2015).
+    quality = {"coverage": 0.8, "repeated_miss": 0.7}
     if past:
         quality = past[-1].model_dump(include={"coverage", "repeated_miss", "relative_coverage"})
     switch = place.reference.opv2_cessation
@@ -271,8 +269,18 @@ def review_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cale
     return Calendar(tuple(planned), tuple(held), tuple(remarks))
 
 
+def response_round(rule: ResponseRule, start: date, relative_coverage: float = 1.0) -> Round:
+    """One round of an outbreak response."""
+    fields = rule.model_dump(include={"vaccine", "age_to_months", "coverage", "repeated_miss"})
+    return Round(start=start, relative_coverage=relative_coverage, name="Outbreak response", **fields)
+
+
 def checked_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Calendar:
     """The calendar, or an `InputError` that names the first round that cannot be held."""
+    if rule := scenario.policy.response:
+        round_ = response_round(rule, scenario.place.policy_start)
+        if not _is_feasible(round_.coverage, round_):
+            raise InputError(f"Outbreak response: {_infeasible(round_.coverage, round_)}")
     calendar = review_calendar(scenario, responses)
     errors = [remark for remark in calendar.remarks if remark.kind == "error"]
     if errors:
@@ -285,7 +293,7 @@ def checked_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cal
 
 
 def with_calendar(scenario: Scenario, rounds: Iterable[Round]) -> Scenario:
-    """The scenario with exactly these rounds. Start from `review_calendar(...).planned` to edit a calendar."""
+    """The scenario with exactly these rounds. To edit a calendar, start from `Calendar.planned`."""
     kept = {name: value for name, value in scenario.changes.items() if name not in CAMPAIGN_LEVERS}
     ordered = sorted(rounds, key=lambda round_: round_.start)
     calendar = [round_.model_dump(mode="json", exclude_defaults=True) for round_ in ordered]

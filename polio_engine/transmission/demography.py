@@ -90,7 +90,7 @@ def census_of(population: Population) -> Census:
 
 
 def target_sizes(population: Population, years: np.ndarray) -> np.ndarray:
-    """The census on 1 January, split into the model's age groups by width. It is constant outside its years."""
+    """The census on 1 January, split into the age groups by width. It is constant outside its years."""
     census = census_of(population)
     bands = np.column_stack([np.interp(years - 0.5, census.years, column) for column in census.by_age.T])
     younger = np.column_stack([np.zeros(len(years)), bands.cumsum(axis=1)])
@@ -139,5 +139,10 @@ def build_demography(population: Population, first_year: int, last_year: int) ->
     bracket = np.cumsum(months % 60 == 0) - 1
     sizes, mortality = _solve_mortality(target_sizes(population, years), births, ageing, bracket)
     if not np.abs(mortality).max() < 0.02:
-        raise InputError("population.table: an age group changes too abruptly between years; check the rows")
+        year, age = np.unravel_index(np.argmax(np.abs(mortality)), mortality.shape)
+        rows = "check the rows of population.table, or " if population.table else ""
+        raise InputError(
+            f"population: no death rate gives the number of people from age {months[age] / 12:g} in "
+            f"{first_year + year}; {rows}use narrower groups in population.age_groups_months"
+        )
     return Demography(sizes, births, mortality, ageing)

@@ -26,10 +26,10 @@ def campaign_doses(schedule: Schedule) -> np.ndarray:
     return by_subpopulation * rounds["coverage"][:, :subpopulations] * rounds["fraction"][:, None]
 
 
-def routine_doses(schedule: Schedule) -> np.ndarray:
-    """[epoch, OPV or IPV, subpopulation]. Boosters are counted against the same cohort of infants."""
+def routine_doses(schedule: Schedule, first_day: int = 0) -> np.ndarray:
+    """[epoch, OPV or IPV, subpopulation], from `first_day` on. Boosters count against that year's infants."""
     serotype, plan = schedule.serotypes[0], schedule.routine
-    days = serotype.epochs["end_day"] - serotype.epochs["first_day"]
+    days = np.maximum(serotype.epochs["end_day"] - np.maximum(serotype.epochs["first_day"], first_day), 0)
     infants = serotype.flows["births"][:, serotype.flows[0]["age"] == 0] * days[:, None]
     return plan.doses_per_infant()[:, :, None] * (infants * plan.reach)[:, None, :]
 
@@ -45,9 +45,8 @@ def dose_table(schedule: Schedule, wastage: Wastage, weights: np.ndarray, first_
             row[0] += given
             row[1] += given / (1 - wasted)
 
-    routine = zip(
-        serotype.epochs["first_day"].tolist(), (routine_doses(schedule) @ weights).tolist(), strict=True
-    )
+    last_days = (serotype.epochs["end_day"] - 1).tolist()
+    routine = zip(last_days, (routine_doses(schedule, first_day) @ weights).tolist(), strict=True)
     for (day, (opv, ipv)), trivalent in zip(routine, schedule.routine.opv_in_use[:, 1], strict=True):
         add(day, "tOPV" if trivalent else "bOPV", "routine", opv, wastage.routine_opv)
         add(day, "IPV", "routine", ipv, wastage.routine_ipv)

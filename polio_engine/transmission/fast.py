@@ -2,26 +2,40 @@
 
 `cells` says who is infected, by class, and returns them to the right class at the right time. `lineages`
 says what they will shed, by mixing group and strain, through the small linear system of `reduction`.
-The arrays are fields of records, so the compiler knows their offsets and vectorises the inner loops.
+Loops over strains take four at a time (see `lanes`).
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from polio_engine.compiled import lean_kernel, step
+from polio_engine.compiled import inline_step, lean_kernel, step
 from polio_engine.transmission import layout
 from polio_engine.transmission.dates import YEAR
 from polio_engine.transmission.fast_people import SCRATCH, advance_cell, refresh_mothers
+from polio_engine.transmission.lanes import (
+    LANES,
+    aligned_zeros,
+    at,
+    greater,
+    lesser,
+    one_back,
+    put,
+    row_of,
+    spread,
+    total,
+    two_back,
+)
 from polio_engine.transmission.layout import (
     BY_CONTACT,
     BY_CVDPV,
     BY_WILD,
     CHAIN,
     CLASSES,
-    IPV,
+    KINDS,
     RECOVERY_STAGES,
     REVERTED,
+    SABIN,
     STEP_DAYS,
     WILD,
     Inputs,
@@ -29,6 +43,7 @@ from polio_engine.transmission.layout import (
 )
 from polio_engine.transmission.reduction import PAIRS
 from polio_engine.transmission.steps import (
+    dot,
     fill_contacts,
     introduction_force,
     record_cases,
@@ -37,16 +52,15 @@ from polio_engine.transmission.steps import (
     update_campaigns,
 )
 
-_LEAD = 4  # empty places before strain 0, so that the shift along the chain needs no special case
 _F = np.float64
+_STILL_REVERTING = (np.arange(CHAIN) < REVERTED).astype(float)
 
 LINEAGE = np.dtype(
     [
-        ("modes", _F, (2, PAIRS, 2, _LEAD + CHAIN)),  # [even or odd day, pair, mode, strain]
-        ("shed", _F, (2 * CHAIN,)),  # by this group: towards EPI, then towards λ
-        ("met", _F, (2 * CHAIN,)),  # the same, after mixing
-        ("previous_epi", _F, (CHAIN,)),
-        ("force", _F, (_LEAD + CHAIN,)),  # λ
+        ("modes", _F, (PAIRS, 2, CHAIN)),  # [pair, mode, strain]
+        ("shed", _F, (2, CHAIN)),  # by this group: towards EPI, and towards λ
+        ("epi", _F, (CHAIN,)),  # what this group meets, after mixing
+        ("force", _F, (CHAIN,)),  # λ
         ("dosed", _F, (CLASSES,)),  # today's vaccine infections
     ],
     align=True,
@@ -56,14 +70,14 @@ LINEAGE = np.dtype(
 EXPOSURE = np.dtype(
     [
         ("exposed", _F, (CLASSES,)),  # today's infections per unit λ
-        ("force", _F, (4,)),  # λ by kind of virus, then their sum
-        ("paralytic", _F, (4,)),  # λ·PIR by kind
+        ("force", _F, (KINDS,)),  # λ by kind of virus
+        ("paralytic", _F, (KINDS,)),  # λ·PIR by kind
+        ("total_force", _F),
         ("mothers_immune", _F),  # mf
-        ("size", _F),
-        ("total", _F),  # Σ c, and what of it is lost by death or ages into the next group before it is shed
-        ("dying", _F),
-        ("ageing", _F),
-        ("spare", _F, (3,)),
+        ("contribution", _F),  # Σ c
+        ("dying", _F),  # what of it is lost by death before it is shed
+        ("ageing", _F),  # and what is shed in the next group
+        ("padding", _F, (3,)),  # to whole cache lines
     ],
     align=True,
 )
@@ -79,17 +93,18 @@ class State(NamedTuple):
 
 def new_state(cells: int, groups: int) -> State:
     """An empty population."""
-    return State(np.zeros(cells, layout.CELL), np.zeros((1, groups), LINEAGE))
+    return State(aligned_zeros(cells, layout.CELL), aligned_zeros((1, groups), LINEAGE))
 
 
 def solve(state: State, inputs: Inputs, record: Record, reduced: np.ndarray) -> State:
     """Advance through one epoch. The second chain is added when nOPV2 is first used."""
     lineages, groups = state.lineages, len(inputs.groups)
     if len(lineages) < inputs.epoch["chains"][0]:
-        lineages = np.concatenate([lineages, np.zeros_like(lineages)], dtype=LINEAGE)
+        lineages = aligned_zeros((2, groups), LINEAGE)
+        lineages[SABIN] = state.lineages[SABIN]
     work = (
-        np.zeros(groups, EXPOSURE),
-        np.zeros(1, SCRATCH),
+        aligned_zeros(groups, EXPOSURE),
+        aligned_zeros(1, SCRATCH),
         np.zeros((groups + 1, groups)),
         np.ones((groups + 2, groups)),
     )
@@ -108,126 +123,150 @@ def _refresh_contacts(
     virus, groups = inputs.virus[0], len(exposures)
     sizes, deaths, everyone = contacts[groups], 0.0, 0.0
     for g in range(groups):
-        sizes[g] = exposures[g].total = exposures[g].dying = exposures[g].ageing = 0.0
+        sizes[g] = exposures[g].contribution = exposures[g].dying = exposures[g].ageing = 0.0
     for i in range(len(cells)):
         flow, group = inputs.flows[i], exposures[inputs.flows[i].group]
         size = flow.size[0] + (flow.size[1] - flow.size[0]) * (time % YEAR) / YEAR
         sizes[flow.group] += size
         deaths += flow.mortality * size
         everyone += size
-        total = delayed = 0.0
-        for c in range(inputs.epoch[0].classes):
-            total += virus.contribution[c] * cells[i].uninfected[c]
-            delayed += reduced.delayed_contribution[c] * cells[i].uninfected[c]
-        group.total += total
+        delayed = dot(reduced.delayed_contribution, cells[i].uninfected, CLASSES)
+        group.contribution += dot(virus.contribution, cells[i].uninfected, CLASSES)
         group.dying += flow.mortality * delayed
         group.ageing = flow.ageing_out * delayed  # the group's oldest cell comes last
     fill_contacts(inputs.groups, sizes, contacts)
     for h in range(groups):
-        dying, ageing = exposures[h].dying / exposures[h].total, exposures[h].ageing / exposures[h].total
+        group, older = exposures[h], min(h + 1, groups - 1)
+        dying, ageing = group.dying / group.contribution, group.ageing / group.contribution
         for g in range(groups):
-            contacts[g, h] = (1 - dying - ageing) * contacts[g, h] + ageing * contacts[
-                g, min(h + 1, groups - 1)
-            ]
+            contacts[g, h] = (1 - dying - ageing) * contacts[g, h] + ageing * contacts[g, older]
     return deaths / everyone
 
 
-@step
-def _mix(lineages: np.ndarray, contacts: np.ndarray, width: int) -> None:
-    for g in range(len(lineages)):
-        met = lineages[g].met
-        weight, shed = contacts[g, 0], lineages[0].shed
-        for j in range(width):
-            met[j] = weight * shed[j]
-        for h in range(1, len(lineages)):
-            weight, shed = contacts[g, h], lineages[h].shed
-            for j in range(width):
-                met[j] += weight * shed[j]
-
-
-@step
-def _apply_threshold(
-    lineage: Any, relative_r0: np.ndarray, r0: float, mortality: float, threshold: float
+@inline_step
+def _find_force(
+    lineages: np.ndarray,
+    g: int,
+    contacts: np.ndarray,
+    relative_r0: np.ndarray,
+    r0: float,
+    mortality: float,
+    threshold: float,
 ) -> None:
-    """λ by strain, for the part of the day that EPI is above EPI*, judged by its slope since yesterday."""
-    for j in range(len(relative_r0)):
-        epi = lineage.met[j]
-        above = 0.5 + (epi - threshold) / (abs(epi - lineage.previous_epi[j]) + 1e-200)
-        above = min(max(above, 0.0), 1.0) if threshold > 0 else 1.0
-        lineage.previous_epi[j] = epi
-        lineage.force[_LEAD + j] = (
-            above * r0 * relative_r0[j] * max(lineage.met[CHAIN + j] + mortality * epi, 0.0)
-        )
+    """EPI and λ by strain in group `g`. λ acts for the part of the day that EPI is above EPI*, judged by its
+    slope since yesterday."""
+    lineage = lineages[g]
+    for j in range(0, CHAIN, LANES):
+        epi = rate = spread(0.0)
+        for h in range(len(lineages)):
+            epi += contacts[g, h] * at(lineages[h].shed[0], j)
+            rate += contacts[g, h] * at(lineages[h].shed[1], j)
+        force = r0 * at(relative_r0, j) * greater(rate + mortality * epi, 0.0)
+        if threshold > 0:
+            slope = greater(epi - at(lineage.epi, j), at(lineage.epi, j) - epi)
+            force = force * lesser(greater(0.5 + (epi - threshold) / (slope + 1e-200), 0.0), 1.0)
+        put(lineage.epi, j, epi)
+        put(lineage.force, j, force)
+
+
+@inline_step
+def _sum_by_kind(lineages: np.ndarray, g: int, virus: Any, group: Any) -> None:
+    """The group's λ and λ·PIR over all chains, and a fresh count of its infections."""
+    force = paralytic = spread(0.0)
+    reverted = 0.0
+    for chain in range(len(lineages)):
+        by_strain = lineages[chain, g].force
+        for j in range(0, CHAIN, LANES):
+            related = at(by_strain, j) * at(_STILL_REVERTING, j)
+            force += related
+            paralytic += related * at(virus.paralysis, chain * CHAIN + j)
+        reverted += by_strain[REVERTED]
+    wild = lineages[0, g].force[WILD]
+    group.force[BY_WILD], group.force[BY_CVDPV], group.force[BY_CONTACT] = wild, reverted, total(force)
+    group.total_force = wild + reverted + total(force)
+    group.paralytic[BY_WILD] = wild * virus.paralysis[WILD]
+    group.paralytic[BY_CVDPV] = reverted * virus.paralysis[REVERTED]
+    group.paralytic[BY_CONTACT] = total(paralytic)
+    for c in range(0, CLASSES, LANES):
+        put(group.exposed, c, 0.0)
+
+
+@inline_step
+def _revert(shift: np.ndarray, j: int, before: Any, now: Any) -> Any:
+    """Four strains after a day's reversion, from themselves (`now`) and the four `before`."""
+    return (
+        at(shift[0], j) * now
+        + at(shift[1], j) * one_back(before, now)
+        + at(shift[2], j) * two_back(before, now)
+    )
 
 
 @step
-def _add_by_kind(lineage: Any, paralysis: np.ndarray, group: Any) -> None:
-    force = paralytic = 0.0
-    for j in range(REVERTED):
-        force += lineage.force[_LEAD + j]
-        paralytic += lineage.force[_LEAD + j] * paralysis[j]
-    group.force[BY_CONTACT] += force
-    group.paralytic[BY_CONTACT] += paralytic
-    for kind, strain in ((BY_WILD, WILD), (BY_CVDPV, REVERTED)):
-        group.force[kind] += lineage.force[_LEAD + strain]
-        group.paralytic[kind] += lineage.force[_LEAD + strain] * paralysis[strain]
-    group.force[3] = group.force[BY_WILD] + group.force[BY_CVDPV] + group.force[BY_CONTACT]
-
-
-@step
-def _shed(
-    lineage: Any, exposed: np.ndarray, reduced: Any, chain: int, today: int, classes: int, width: int
-) -> None:
-    """Advance the modes by a day, load today's infections, move along the chain and read tomorrow's shedding."""
-    shift, force, shed = reduced.shift[chain], lineage.force, lineage.shed
-    for j in range(2 * width):
-        shed[j] = 0.0
+def _shed(lineage: Any, exposed: np.ndarray, reduced: Any, chain: int, classes: int) -> None:
+    """Advance the modes a day, load today's infections, move along the chain and read tomorrow's shedding."""
+    shift, shed = reduced.shift[chain], lineage.shed
+    for j in range(0, CHAIN, LANES):
+        put(shed[0], j, 0.0)
+        put(shed[1], j, 0.0)
     for pair in range(PAIRS):
-        old, new = lineage.modes[today, pair], lineage.modes[1 - today, pair]
-        a, read, load = reduced.advance[pair], reduced.read[pair], reduced.load[pair]
-        caught0 = caught1 = dosed0 = dosed1 = 0.0
-        for c in range(classes):
-            caught0 += load[0, c] * exposed[c]
-            caught1 += load[1, c] * exposed[c]
-            dosed0 += load[0, c] * lineage.dosed[c]
-            dosed1 += load[1, c] * lineage.dosed[c]
+        modes, a, read, load = (
+            lineage.modes[pair],
+            reduced.advance[pair],
+            reduced.read[pair],
+            reduced.load[pair],
+        )
         a00, a01, a10, a11 = a[0, 0], a[0, 1], a[1, 0], a[1, 1]
         epi0, epi1, force0, force1 = read[0, 0], read[0, 1], read[1, 0], read[1, 1]
-        for j in range(_LEAD, _LEAD + width):
-            first, second = old[0, j], old[1, j]
-            old[0, j] = a00 * first + a01 * second + caught0 * force[j]
-            old[1, j] = a10 * first + a11 * second + caught1 * force[j]
-        old[0, _LEAD] += dosed0
-        old[1, _LEAD] += dosed1
-        for j in range(width):
-            k = _LEAD + j
-            first = shift[0, j] * old[0, k] + shift[1, j] * old[0, k - 1] + shift[2, j] * old[0, k - 2]
-            second = shift[0, j] * old[1, k] + shift[1, j] * old[1, k - 1] + shift[2, j] * old[1, k - 2]
-            new[0, k], new[1, k] = first, second
-            shed[j] += epi0 * first + epi1 * second
-            shed[CHAIN + j] += force0 * first + force1 * second
-    for c in range(classes):
-        lineage.dosed[c] = 0.0
+        caught0 = caught1 = dosed0 = dosed1 = before0 = before1 = spread(0.0)
+        for c in range(0, classes, LANES):
+            caught0 += at(load[0], c) * at(exposed, c)
+            caught1 += at(load[1], c) * at(exposed, c)
+            dosed0 += at(load[0], c) * at(lineage.dosed, c)
+            dosed1 += at(load[1], c) * at(lineage.dosed, c)
+        for j in range(0, CHAIN, LANES):
+            old0, old1, force = at(modes[0], j), at(modes[1], j), at(lineage.force, j)
+            now0 = a00 * old0 + a01 * old1 + total(caught0) * force
+            now1 = a10 * old0 + a11 * old1 + total(caught1) * force
+            if j == 0:  # a dose starts at the head of the chain
+                now0, now1 = now0 + row_of(total(dosed0), 0.0), now1 + row_of(total(dosed1), 0.0)
+            new0, new1 = _revert(shift, j, before0, now0), _revert(shift, j, before1, now1)
+            before0, before1 = now0, now1
+            put(modes[0], j, new0)
+            put(modes[1], j, new1)
+            put(shed[0], j, at(shed[0], j) + epi0 * new0 + epi1 * new1)
+            put(shed[1], j, at(shed[1], j) + force0 * new0 + force1 * new1)
+    for c in range(0, CLASSES, LANES):
+        put(lineage.dosed, c, 0.0)
 
 
 @step
 def _drop_traces(values: np.ndarray) -> None:
     """Arithmetic on denormal numbers is many times slower."""
     for j in range(len(values)):
-        if abs(values[j]) < 1e-60:
-            values[j] = 0.0
+        values[j] = 0.0 if abs(values[j]) < 1e-60 else values[j]
 
 
 @step
-def _drop_all_traces(cells: np.ndarray, lineages: np.ndarray, today: int) -> None:
+def _drop_all_traces(cells: np.ndarray, lineages: np.ndarray) -> None:
     for cell in cells:
+        _drop_traces(cell.uninfected)
         _drop_traces(cell.ipv_exposed)
         for stage in range(RECOVERY_STAGES):
             _drop_traces(cell.infected[stage])
     for lineage in lineages.flat:
         for pair in range(PAIRS):
-            _drop_traces(lineage.modes[today, pair, 0])
-            _drop_traces(lineage.modes[today, pair, 1])
+            _drop_traces(lineage.modes[pair, 0])
+            _drop_traces(lineage.modes[pair, 1])
+
+
+@inline_step
+def _introduce(day: int, cells: np.ndarray, lineages: np.ndarray, inputs: Inputs) -> None:
+    for entry in inputs.introductions:
+        if entry.day == day:
+            imported = introduction_force(entry, cells, inputs)
+            for g in range(len(inputs.groups)):
+                if inputs.groups[g].subpopulation == entry.subpopulation:
+                    lineages[SABIN, g].force[entry.strain] += imported
 
 
 @lean_kernel
@@ -243,65 +282,39 @@ def _advance(
     eigen: np.ndarray,
 ) -> None:
     virus, epoch, flows, reduced = inputs.virus[0], inputs.epoch[0], inputs.flows, reduced_table[0]
-    chains, groups = lineages.shape
-    # A loop of known length is unrolled into scalar code; one whose length is read at run time is vectorised.
-    width = CHAIN * len(scratch)
-    mortality = 0.0
+    (chains, groups), classes, work = lineages.shape, epoch.classes, scratch[0]
+    mortality, work.rates_force = 0.0, -1.0
     for day in range(epoch.first_day, epoch.end_day):
-        within, today = day % YEAR, day & 1
+        within = day % YEAR
         record_immunity(day, cells, inputs, record, eigen)
-        update_campaigns(day, cells, inputs, IPV)
+        update_campaigns(day, cells, inputs)
         if within % STEP_DAYS == 0 or day == epoch.first_day:
             middle = day - within % STEP_DAYS + STEP_DAYS / 2
             mortality = _refresh_contacts(middle, cells, inputs, reduced, exposures, contacts)
             refresh_mothers(cells, flows, exposures)
         if within % 40 == 0:
-            _drop_all_traces(cells, lineages, today)
+            _drop_all_traces(cells, lineages)
 
-        r0 = seasonal_r0(epoch, day + 0.5)
+        r0, wild, reverted = seasonal_r0(epoch, day + 0.5), 0.0, 0.0
         for chain in range(chains):
-            _mix(lineages[chain], contacts, 2 * width)
-            relative_r0 = virus.relative_r0[chain * CHAIN : chain * CHAIN + width]
-            for lineage in lineages[chain]:
-                _apply_threshold(lineage, relative_r0, r0, mortality, epoch.threshold)
-                record.infectious[within, BY_WILD] = max(
-                    record.infectious[within, BY_WILD], lineage.met[WILD]
-                )
-                record.infectious[within, BY_CVDPV] = max(
-                    record.infectious[within, BY_CVDPV], lineage.met[REVERTED]
-                )
-        for entry in inputs.introductions:
-            if entry.day == day:
-                imported = introduction_force(entry, cells, inputs)
-                for g in range(groups):
-                    if inputs.groups[g].subpopulation == entry.subpopulation:
-                        lineages[0, g].force[_LEAD + entry.strain] += imported
+            relative_r0 = virus.relative_r0[chain * CHAIN :]
+            for g in range(groups):
+                _find_force(lineages[chain], g, contacts, relative_r0, r0, mortality, epoch.threshold)
+                epi = lineages[chain, g].epi
+                wild, reverted = max(wild, epi[WILD]), max(reverted, epi[REVERTED])
+        record.infectious[within, BY_WILD], record.infectious[within, BY_CVDPV] = wild, reverted
+        _introduce(day, cells, lineages, inputs)
         for g in range(groups):
             group = exposures[g]
-            for kind in range(4):
-                group.force[kind] = group.paralytic[kind] = 0.0
-            for c in range(epoch.classes):
-                group.exposed[c] = 0.0
-            for chain in range(chains):
-                _add_by_kind(lineages[chain, g], virus.paralysis[chain * CHAIN :], group)
+            _sum_by_kind(lineages, g, virus, group)
             record.vaccine_force[within // STEP_DAYS, g] += group.force[BY_CVDPV] + group.force[BY_CONTACT]
 
         for i in range(len(cells) - 1, -1, -1):  # oldest first, so that each reads its younger cell unchanged
-            g = flows[i].group
-            sabin, novel = lineages[0, g].dosed, lineages[chains - 1, g].dosed
-            advance_cell(
-                cells[i],
-                cells[i - 1],
-                flows[i],
-                exposures[g],
-                sabin,
-                novel,
-                virus,
-                reduced,
-                scratch[0],
-                epoch.classes,
-            )
+            flow = flows[i]
+            group = exposures[flow.group]
+            sabin, novel = lineages[SABIN, flow.group].dosed, lineages[chains - 1, flow.group].dosed
+            advance_cell(cells[i], cells[i - 1], flow, group, sabin, novel, virus, reduced, work, classes)
         for chain in range(chains):
             for g in range(groups):
-                _shed(lineages[chain, g], exposures[g].exposed, reduced, chain, today, epoch.classes, width)
+                _shed(lineages[chain, g], exposures[g].exposed, reduced, chain, classes)
         record_cases(day, cells, flows, record)

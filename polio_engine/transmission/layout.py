@@ -139,13 +139,14 @@ CELL = np.dtype(
         ("uninfected", _F, (CLASSES,)),  # PI
         ("ipv_exposed", _F, (CLASSES,)),  # IPVE, by the class left
         ("infected", _F, (RECOVERY_STAGES, CLASSES)),  # LI, summed over strains
-        ("new", _F, (2,)),  # NFS and NMI: not yet offered a campaign dose
+        ("new", _F, (4,)),  # NFS and NMI, not yet offered a campaign dose; then two zeros
         ("missed_share", _F, (2,)),  # MC / (MC + RC)
         ("round_coverage", _F, (SLOTS, 2)),  # cov of the susceptible and the maternally immune
         ("round_rate", _F, (SLOTS, 3)),  # evr of the same two, and of the immune
         ("rate", _F, (3, 3)),  # the sum of those by product
         ("cases", _F, (KINDS,)),  # today's
         ("infections", _F, (KINDS,)),
+        ("padding", _F),  # to whole cache lines
     ],
     align=True,
 )

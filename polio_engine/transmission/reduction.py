@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from polio_engine.transmission.biology import Biology
+from polio_engine.transmission.lanes import aligned_zeros
 from polio_engine.transmission.layout import CHAIN, CLASSES, RECOVERY_STAGES, SUSCEPTIBLE
 from polio_engine.transmission.virus import STEPS_PER_DAY, build_virus, infection_course
 
@@ -46,6 +47,18 @@ def daily_responses(virus: np.void) -> np.ndarray:
     return responses
 
 
+def _leading_directions(gram: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+    """The largest eigenvalues and their vectors, by subspace iteration.
+
+    A full decomposition makes hundreds of threaded BLAS calls, which take seconds when the cores are busy.
+    """
+    basis = np.random.default_rng(0).normal(size=(len(gram), 2 * count))
+    for _ in range(5):
+        basis = np.linalg.qr(np.einsum("ij,jk", gram, basis))[0]
+    values, vectors = np.linalg.eigh(basis.T @ np.einsum("ij,jk", gram, basis))
+    return values[-count:], basis @ vectors[:, -count:]
+
+
 def _realise(responses: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """A, B and C with C·A^k·B close to `responses[k]`."""
     output_scale = responses[:, :, SUSCEPTIBLE].sum(axis=0)[:, None]
@@ -54,15 +67,14 @@ def _realise(responses: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]
     half = (len(scaled) - 1) // 2
     lags = np.add.outer(np.arange(half), np.arange(half))
     hankel, shifted = (scaled[lags + lag].transpose(0, 2, 1, 3).reshape(2 * half, -1) for lag in (0, 1))
-    energy, directions = np.linalg.eigh(hankel @ hankel.T)
-    left, energy = directions[:, -2 * PAIRS :], energy[-2 * PAIRS :]
+    energy, left = _leading_directions(hankel @ hankel.T, 2 * PAIRS)
     right = left.T @ hankel
     advance = left.T @ shifted @ right.T / energy
     return advance, right[:, :CLASSES] * input_scale, left[:2] * output_scale
 
 
 def _paired_basis(advance: np.ndarray) -> np.ndarray:
-    """A real basis in which `advance` is block diagonal: each complex pair, then the real modes two by two."""
+    """A real basis in which `advance` is block diagonal: each complex pair, then the real modes in twos."""
     values, vectors = np.linalg.eig(advance)
     complex_pairs = [part for vector in vectors.T[values.imag > 0] for part in (vector.real, vector.imag)]
     return np.column_stack([*complex_pairs, *vectors.T[values.imag == 0].real])
@@ -87,7 +99,7 @@ def reduce_virus(biology: Biology, serotype: int, oral_share: float) -> np.ndarr
     basis = _paired_basis(advance)
     advance, load, read = np.linalg.solve(basis, advance @ basis), np.linalg.solve(basis, load), read @ basis
 
-    table = np.zeros(1, REDUCED)
+    table = aligned_zeros(1, REDUCED)
     reduced = table[0]
     for pair in range(PAIRS):
         modes = slice(2 * pair, 2 * pair + 2)
@@ -95,7 +107,7 @@ def reduce_virus(biology: Biology, serotype: int, oral_share: float) -> np.ndarr
         reduced["read"][pair] = read[:, modes]
     reduced["shift"] = [_shift_weights(chain) for chain in virus["reversion"].reshape(2, CHAIN)]
     days_infected = virus["latent_days"] + virus["infectious_days"][0]
-    reduced["recovery"] = np.minimum(RECOVERY_STAGES / days_infected, 0.95)
+    reduced["recovery"] = np.minimum(RECOVERY_STAGES / days_infected, 0.94)  # leaves room to age and die
     mean_delay = np.arange(1, len(responses) + 1) @ responses[:, 1] / total_force
     reduced["delayed_contribution"] = virus["contribution"] * mean_delay
     return table

@@ -57,9 +57,19 @@ class State(NamedTuple):
     infected: np.ndarray
 
 
-def new_state(cells: int, groups: int) -> State:
+def new_state(cells: int, _groups: int) -> State:
     """An empty population."""
     return State(np.zeros(cells, layout.CELL), np.zeros((cells, CLASSES, 2, STAGES, WILD + 1)))
+
+
+def state_like(cells: np.ndarray) -> State:
+    """A state with the people of another solver's cells; the infected are taken as newly given OPV."""
+    state = new_state(len(cells), 0)
+    state.cells[:] = cells
+    state.infected[:, :, :, 0, 0] = cells["infected"].sum(axis=1)[:, :, None]
+    state.cells["infected"] = 0.0
+    state.cells["infected"][:, 0] = state.infected[:, :, FAECAL, 0, 0]
+    return state
 
 
 def solve(state: State, inputs: Inputs, record: Record) -> State:
@@ -200,7 +210,7 @@ def _age(younger: Any, cell: Any, infected: np.ndarray, virus: Any, flow: Any) -
         _give_opv(cell, infected, c, 0, entering * opv, paralysis)
         if c == SUSCEPTIBLE:
             cell.new[c] += DT * flow.ageing_in * younger.new[source] * (1 - opv - ipv)
-            cell.ipv_exposed[SUSCEPTIBLE] += entering * flow.ipv[0]
+            cell.ipv_exposed[SUSCEPTIBLE] += entering * (ipv - flow.ipv[1] - flow.ipv[2])
             cell.ipv_exposed[ONE_IPV] += entering * flow.ipv[1]
             cell.ipv_exposed[TWO_IPV] += entering * flow.ipv[2]
         else:
@@ -270,15 +280,12 @@ def _advance(cells: np.ndarray, infected: np.ndarray, inputs: Inputs, record: Re
     virus, epoch, flows = inputs.virus[0], inputs.epoch[0], inputs.flows
     groups, strains = len(inputs.groups), infected.shape[-1]
     work = np.zeros((groups, 2, strains)), np.zeros(groups), np.zeros((groups, groups))
-    force, imported, eigen = (
-        np.zeros((groups, strains)),
-        np.zeros((2, strains)),
-        np.ones((groups + 2, groups)),
-    )
+    force, imported = np.zeros((groups, strains)), np.zeros((2, strains))
+    eigen = np.ones((groups + 2, groups))
     following, old = np.zeros_like(infected), cells.copy()
     for day in range(epoch.first_day, epoch.end_day):
         record_immunity(day, cells, inputs, record, eigen)
-        update_campaigns(day, cells, inputs, IPV)
+        update_campaigns(day, cells, inputs)
         imported[:] = 0.0
         for entry in inputs.introductions:
             if entry.day == day:

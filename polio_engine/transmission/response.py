@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from polio_engine.transmission.campaigns import typical_round
+from polio_engine.transmission.campaigns import response_round, typical_round
 from polio_engine.transmission.dates import YEAR, to_date, to_day
 from polio_engine.transmission.layout import STEP_DAYS
 from polio_engine.transmission.policy import SEROTYPES_IN, ResponseRule, Round
@@ -15,7 +15,7 @@ QUIET_DAYS = 90
 
 
 def next_response(result: Result, rule: ResponseRule, earlier: Sequence[Round]) -> list[Round]:
-    """The rounds set off by the first detection after the `earlier` ones; none if nothing is detected in time.
+    """The rounds set off by the first detection after the `earlier` ones, if there is one in time.
 
     A round changes nothing before its own date, so adding responses one at a time gives the same result as
     deciding during the run.
@@ -31,14 +31,11 @@ def next_response(result: Result, rule: ResponseRule, earlier: Sequence[Round]) 
     if not len(counted) or counted[-1] < rule.detection_cases:
         return []
     detected = first_day + STEP_DAYS * (start + int(np.argmax(counted >= rule.detection_cases)) + 1)
-    days = detected + rule.delay_days + rule.spacing_days * np.arange(rule.rounds)
-    reach = (
+    days = [detected + rule.delay_days + rule.spacing_days * index for index in range(rule.rounds)]
+    choices = (
         rule.relative_coverage,
         result.scenario.policy.campaign_reach,
         typical_round(place).relative_coverage,
     )
-    fields = rule.model_dump(include={"vaccine", "age_to_months", "coverage", "repeated_miss"}) | {
-        "relative_coverage": next(value for value in reach if value is not None),
-        "name": "Outbreak response",
-    }
-    return [Round.parse(fields | {"start": to_date(day)}) for day in days if day < result.years.stop * YEAR]
+    reach = next(value for value in choices if value is not None)
+    return [response_round(rule, to_date(day), reach) for day in days if day < result.years.stop * YEAR]

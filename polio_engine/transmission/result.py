@@ -7,7 +7,8 @@ Wherever a method takes them, `serotype=None` sums over types, `subpopulation=No
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
-from typing import Literal
+from itertools import pairwise
+from typing import Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -33,6 +34,12 @@ ZERO_DOSE_AGES = (1, 2)
 _EPISODE_GAP_DAYS = 90
 
 
+def _index_of(serotype: int) -> int:
+    if serotype not in SEROTYPES:
+        raise InputError(f"serotype: give 1, 2 or 3, not {serotype!r}")
+    return serotype - 1
+
+
 class Result:
     """One scenario's outputs, from the situation's first reported year to the horizon."""
 
@@ -56,10 +63,8 @@ class Result:
         """A field of `Record` over all years, with each year's late cases moved into the next."""
         if serotype is None:
             return self._array(name, 1) + self._array(name, 2) + self._array(name, 3)
-        if serotype not in SEROTYPES:
-            raise InputError(f"serotype: give 1, 2 or 3, not {serotype!r}")
         if (name, serotype) not in self._arrays:
-            years = np.array([getattr(record, name) for record in self._records[serotype - 1]])
+            years = np.array([getattr(record, name) for record in self._records[_index_of(serotype)]])
             length = {"cases": STEPS, "cell_cases": 12}.get(name, years.shape[1])
             years[1:, : years.shape[1] - length] += years[:-1, length:]
             self._arrays[name, serotype] = years[1:, :length].reshape(-1, *years.shape[2:])
@@ -100,7 +105,7 @@ class Result:
         """Labels of the situation's age groups."""
         starts = self.scenario.place.population.age_groups_months
         labels = []
-        for low, high in zip(starts, starts[1:], strict=False):
+        for low, high in pairwise(starts):
             unit, name = (1, "months") if low % 12 or high % 12 else (12, "years")
             first, last = low // unit, high // unit - 1
             labels.append(
@@ -148,7 +153,7 @@ class Result:
 
     def immunity(self, serotype: int, subpopulation: Subpopulation | None = None) -> pd.DataFrame:
         """`eip`, `eipm`, `eip_star` and `rn` every five days. A subpopulation is taken as if on its own."""
-        schedule = self._schedule.serotypes[serotype - 1 if serotype in SEROTYPES else 0]
+        schedule = self._schedule.serotypes[_index_of(serotype)]
         sizes, contribution = self._array("sizes", serotype), self._array("contribution", serotype)
         groups = self._selected(subpopulation)[schedule.groups["subpopulation"]] > 0
         relative = self._array("relative_reproduction", serotype)
@@ -170,8 +175,10 @@ class Result:
         return pd.DataFrame(1 - contribution / people, self._months, self.age_groups)
 
     def vaccine_virus_force(self, serotype: int, subpopulation: Subpopulation = "general") -> pd.DataFrame:
-        """The force of infection of all OPV-related virus, summed over each five days, by the first age (years)
-        of each mixing group."""
+        """The force of infection of all OPV-related virus, summed over each five days.
+
+        A column per mixing group, named by its first age in years.
+        """
         ages = self.scenario.place.population.mixing_groups_years
         force = self._array("vaccine_force", serotype).reshape(len(self._steps), -1, len(ages))
         return pd.DataFrame(self._selected(subpopulation) @ force, self._steps, list(ages))
@@ -199,8 +206,8 @@ class Result:
     def missed_children(
         self, serotype: int | None = None, subpopulation: Subpopulation | None = None
     ) -> pd.Series:
-        """By year, the share of 18-month-olds missed by all of its rounds (that contain `serotype`, if given)."""
-        rounds = self._schedule.serotypes[(serotype or 1) - 1].rounds
+        """By year, the share of 18-month-olds missed by all its rounds, or by all with `serotype`."""
+        rounds = self._schedule.serotypes[0 if serotype is None else _index_of(serotype)].rounds
         rounds = rounds.compress(rounds["take"] > 0) if serotype else rounds
         weights = self._selected(subpopulation) * self._shares
         missed = [
@@ -226,10 +233,12 @@ class Result:
         return pd.DataFrame(relative, days, ["wild", "cvdpv"])
 
     def episodes(self, serotype: int, virus: Virus) -> list[tuple[date, date | None]]:
-        """Each spell of transmission above the die-out threshold: its first day, and its last unless it goes on.
+        """Each spell of transmission above the threshold: its first day, and its last unless it goes on.
 
         For cVDPV the first day is the date of emergence.
         """
+        if virus not in get_args(Virus):
+            raise InputError(f"virus: give wild or cvdpv, not {virus!r}")
         level = self._array("infectious", serotype)[:, layout.BY_WILD if virus == "wild" else layout.BY_CVDPV]
         days = np.flatnonzero(level >= self.scenario.place.biology.die_out_threshold)
         spells = np.split(days, np.flatnonzero(np.diff(days) > _EPISODE_GAP_DAYS) + 1) if len(days) else []
@@ -245,10 +254,10 @@ class Result:
         return episodes[-1][1] if episodes else None
 
     def yearly(self, subpopulation: Subpopulation | None = None) -> pd.DataFrame:
-        """A row per year and serotype: cases and infections summed, immunity and zero-dose shares averaged."""
+        """A row per year and serotype: cases and infections summed, immunity and zero-dose averaged."""
 
         def by_year(table: pd.DataFrame) -> dict[str, np.ndarray]:
-            return {name: table[name].to_numpy().reshape(len(self.years), -1) for name in table}
+            return {str(name): table[name].to_numpy().reshape(len(self.years), -1) for name in table}
 
         zero_dose, tables = by_year(self.zero_dose(subpopulation)), []
         for serotype in SEROTYPES:

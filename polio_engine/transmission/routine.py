@@ -27,8 +27,8 @@ def doses_received(strategy: IpvStrategy, visits: int, series: int = 3) -> tuple
 
 @lru_cache(maxsize=4096)
 def effect_of_visits(strategy: IpvStrategy, series: int, opv_take: float, ipv_take: float) -> np.ndarray:
-    """By visits made, from 1: the chance that OPV takes; that it does not and 1, 2, or 3 or more IPV doses do;
-    and that any IPV dose does."""
+    """By visits made, from 1: the chance that OPV takes; that it does not and 1, 2, or 3 or more IPV doses
+    do; and that any IPV dose does."""
     table = np.zeros((series, 5))
     for row, visits in zip(table, range(1, series + 1), strict=True):
         opv, ipv = doses_received(strategy, visits, series)
@@ -107,7 +107,7 @@ class RoutinePlan:
         """[epoch, subpopulation]: the share of infants given at least one dose after birth (POL1)."""
         series = self.visits.shape[1]
         doses = np.array([[doses_received(s, v + 1, series) for v in range(series)] for s in self.strategies])
-        dosed = doses[:, :, 0] * self.opv_in_use.any(axis=1)[:, None] + doses[:, :, 1] > 0
+        dosed = doses[:, :, 0] * self.opv_in_use.any(axis=1, keepdims=True) + doses[:, :, 1] > 0
         return (self.visits * dosed).sum(axis=1)[:, None] * self.reach
 
 
@@ -149,7 +149,7 @@ def plan_routine(place: Situation, policy: Policy, days: np.ndarray) -> RoutineP
 
 
 def effective_coverage(plan: RoutinePlan, opv_take: np.ndarray, ipv_take: np.ndarray) -> np.ndarray:
-    """[epoch, subpopulation, age entered, the five columns of `effect_of_visits`] for one serotype's takes."""
+    """[epoch, subpopulation, age entered, the five columns of `effect_of_visits`] for one serotype."""
     series = plan.visits.shape[1]
     takes = zip(plan.strategies, opv_take.tolist(), ipv_take.tolist(), strict=True)
     effects = np.array([effect_of_visits(strategy, series, opv, ipv) for strategy, opv, ipv in takes])

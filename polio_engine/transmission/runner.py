@@ -8,6 +8,7 @@ import numpy as np
 
 from polio_engine.transmission import fast, layout, reference
 from polio_engine.transmission.checkpoints import Checkpoints
+from polio_engine.transmission.lanes import aligned_zeros
 from polio_engine.transmission.layout import Record
 from polio_engine.transmission.reduction import reduce_virus
 from polio_engine.transmission.schedule import SerotypeSchedule
@@ -48,7 +49,10 @@ class SerotypeRun:
 
 def copy_state(state: Any) -> Any:
     """A solver's state that shares no memory with the original."""
-    return state._make(array.view(np.uint8).copy().view(array.dtype) for array in state)
+    copies = state._make(aligned_zeros(array.shape, array.dtype) for array in state)
+    for copy, array in zip(copies, state, strict=True):
+        copy.view(np.uint8)[:] = array.view(np.uint8)  # as bytes: NumPy copies records field by field
+    return copies
 
 
 def run_serotype(

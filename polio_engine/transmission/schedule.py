@@ -41,17 +41,17 @@ class SerotypeSchedule:
         epoch_years = self.epochs["first_day"] // YEAR
         years = np.arange(epoch_years[0], epoch_years[-1] + 1)
         bounds = np.searchsorted(epoch_years, [*years, years[-1] + 1]).tolist()
-        under_way = (self.rounds["first_day"] // YEAR <= years[:, None]) & (
-            self.rounds["end_day"] // YEAR >= years[:, None]
-        )
+        # Rounds are in order of their first day, so a year's lie between these two places.
+        last_years = self.rounds["end_day"] // YEAR
+        earliest = np.searchsorted(np.maximum.accumulate(last_years), years).tolist()
+        latest = np.searchsorted(self.rounds["first_day"] // YEAR, years, side="right").tolist()
         arriving = self.introductions["day"] // YEAR == years[:, None]
         digest = hashlib.sha256(self.virus.tobytes() + self.groups.tobytes())
         for index, year in enumerate(years.tolist()):
             epochs = slice(bounds[index], bounds[index + 1])
-            rounds, introductions = (
-                self.rounds.compress(under_way[index]),
-                self.introductions.compress(arriving[index]),
-            )
+            near = slice(earliest[index], latest[index])
+            rounds = self.rounds[near].compress(last_years[near] >= year)
+            introductions = self.introductions.compress(arriving[index])
             for part in (self.epochs[epochs], self.flows[epochs], rounds, introductions):
                 digest.update(part.tobytes())
             yield year, digest.digest(), epochs, rounds, introductions

@@ -39,13 +39,13 @@ def simulate(
     return result
 
 
-def simulate_serotypes(scenario: Scenario, serotypes: Collection[int]) -> Result:
-    """A fast run on one thread for a caller that will ask the result about these serotypes only."""
+def simulate_serotypes(scenario: Scenario, serotypes: Collection[int], solver: Solver = "fast") -> Result:
+    """A run on one thread for a caller that will ask the result about these serotypes only."""
     if scenario.policy.response:
-        return simulate(scenario, threads=1)
+        return simulate(scenario, solver, threads=1)
     schedule = build_schedule(scenario, ())
     records = [
-        run_serotype(scenario.place, serotype, own, "fast", CHECKPOINTS) if serotype in serotypes else []
+        run_serotype(scenario.place, serotype, own, solver, CHECKPOINTS) if serotype in serotypes else []
         for serotype, own in zip(SEROTYPES, schedule.serotypes, strict=True)
     ]
     return Result(scenario, schedule, records)

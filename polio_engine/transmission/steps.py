@@ -4,12 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from polio_engine.compiled import step
+from polio_engine.compiled import inline_step, step
 from polio_engine.transmission.dates import MONTH_OF_DAY, MONTH_STARTS, YEAR
+from polio_engine.transmission.lanes import LANES, at, spread, total
 from polio_engine.transmission.layout import (
     CLASSES,
     IMMUNE,
     INCUBATION_DAYS,
+    IPV,
     KINDS,
     MATERNAL,
     ONE_IPV,
@@ -24,6 +26,13 @@ from polio_engine.transmission.layout import (
 
 _MID_MONTH = np.isin(np.arange(YEAR), np.add(MONTH_STARTS, 15))
 _MONTH_OF_ONSET = np.append(MONTH_OF_DAY, np.full(INCUBATION_DAYS, 12))[INCUBATION_DAYS:]
+_PASSES_IMMUNITY = np.isin(np.arange(CLASSES), np.r_[MATERNAL + 1 : ONE_IPV, TWO_IPV:CLASSES]).astype(float)
+
+# The days of the year after which a step, a month of infection or a month of onset ends.
+_ENDS_PERIOD = np.any(
+    [np.diff(period, append=-1) for period in (np.arange(YEAR) // STEP_DAYS, MONTH_OF_DAY, _MONTH_OF_ONSET)],
+    axis=0,
+)
 
 
 @step
@@ -34,7 +43,7 @@ def seasonal_r0(epoch: Any, time: float) -> float:
 
 @step
 def fill_contacts(groups: np.ndarray, sizes: np.ndarray, contacts: np.ndarray) -> None:
-    """contacts[g, h] = W·M / NM_h: the share of g's contacts made with one person of h (Jacquez et al. 1988)."""
+    """contacts[g, h] = W·M / NM_h: the share of g's contacts made with one person of h."""
     for g in range(len(groups)):
         pool = 0.0
         for h in range(len(groups)):
@@ -48,26 +57,31 @@ def fill_contacts(groups: np.ndarray, sizes: np.ndarray, contacts: np.ndarray) -
             contacts[h, g] = groups[h].weight[groups[g].subpopulation] * mixing
 
 
+@inline_step
+def dot(first: np.ndarray, second: np.ndarray, length: int) -> float:
+    """Σ first·second over the first `length` places, a multiple of four."""
+    products = spread(0.0)
+    for k in range(0, length, LANES):
+        products += at(first, k) * at(second, k)
+    return total(products)
+
+
 @step
 def people_in(cell: Any) -> float:
     """N_a."""
-    total = 0.0
-    for c in range(CLASSES):
-        total += cell.uninfected[c] + cell.ipv_exposed[c]
+    people = spread(0.0)
+    for c in range(0, CLASSES, LANES):
+        in_classes = at(cell.uninfected, c) + at(cell.ipv_exposed, c)
         for stage in range(RECOVERY_STAGES):
-            total += cell.infected[stage, c]
-    return total
+            in_classes += at(cell.infected[stage], c)
+        people += in_classes
+    return total(people)
 
 
 @step
 def passing_immunity(cell: Any) -> float:
     """Those whose newborns would be maternally immune: any live infection, or two or more IPV doses."""
-    total = 0.0
-    for c in range(MATERNAL + 1, ONE_IPV):
-        total += cell.uninfected[c]
-    for c in range(TWO_IPV, CLASSES):
-        total += cell.uninfected[c]
-    return total
+    return dot(_PASSES_IMMUNITY, cell.uninfected, CLASSES)
 
 
 @step
@@ -101,7 +115,8 @@ def _start_round(round_: Any, cells: np.ndarray, flows: np.ndarray, subpopulatio
             per_day = _targeted_share(round_, flows[i]) / (round_.end_day - round_.first_day)
             for c in range(IMMUNE + 1):
                 reached = min(max(immune, 0.0), 1.0) if c == IMMUNE else cells[i].round_coverage[slot, c]
-                cells[i].round_rate[slot, c] = -np.log(1 - reached * round_.fraction * round_.take) * per_day
+                effective = reached * round_.fraction * round_.take
+                cells[i].round_rate[slot, c] = -np.log(1 - effective) * per_day if per_day > 0 else 0.0
 
 
 @step
@@ -120,27 +135,32 @@ def _finish_round(round_: Any, cells: np.ndarray, flows: np.ndarray, virus: Any,
 
 
 @step
-def update_campaigns(day: int, cells: np.ndarray, inputs: Inputs, ipv: int) -> None:
-    """Finish and start the rounds due today, and bring each cell's vaccination rates up to date."""
-    rounds, flows, changed = inputs.rounds, inputs.flows, False
+def _change_rounds(day: int, cells: np.ndarray, rounds: np.ndarray, flows: np.ndarray, virus: Any) -> None:
     for round_ in rounds:
         if round_.end_day == day:
-            _finish_round(round_, cells, flows, inputs.virus[0], round_.product != ipv)
-            changed = True
+            _finish_round(round_, cells, flows, virus, round_.product != IPV)
     for round_ in rounds:
         if round_.first_day == day:
             for subpopulation in range(flows[-1].subpopulation + 1):
                 _start_round(round_, cells, flows, subpopulation)
-            changed = True
-    if not changed:
-        return
     for cell in cells:
-        for c in range(IMMUNE + 1):
-            for product in range(3):
+        for product in range(3):
+            for c in range(IMMUNE + 1):
                 cell.rate[product, c] = 0.0
-            for round_ in rounds:
-                if round_.first_day <= day < round_.end_day:
+    for round_ in rounds:
+        if round_.first_day <= day < round_.end_day:
+            for cell in cells:
+                for c in range(IMMUNE + 1):
                     cell.rate[round_.product, c] += cell.round_rate[round_.slot, c]
+
+
+@inline_step
+def update_campaigns(day: int, cells: np.ndarray, inputs: Inputs) -> None:
+    """Finish and start the rounds due today, and bring each cell's vaccination rates up to date."""
+    for round_ in inputs.rounds:
+        if day == round_.first_day or day == round_.end_day:
+            _change_rounds(day, cells, inputs.rounds, inputs.flows, inputs.virus[0])
+            return
 
 
 @step
@@ -167,7 +187,7 @@ def dominant_eigenvalue(
     for g in range(groups):
         work[0, g] += 1e-4
     for _ in range(500):
-        upper = top = bottom = 0.0
+        upper = top = bottom = squares = 0.0
         for g in range(groups):
             grown = 0.0
             for h in range(groups):
@@ -176,57 +196,67 @@ def dominant_eigenvalue(
             upper = max(upper, grown / work[0, g])
             top += weights[g] * work[0, g] * grown
             bottom += weights[g] * work[0, g] ** 2
+            squares += weights[g] * grown**2
         lower, largest = top / bottom, 0.0
         for g in range(groups):
             largest = max(largest, work[1, g])
         for g in range(groups):
             work[0, g] = max(work[1, g] / largest, 1e-100)
-        if upper - lower < 2e-3 * lower:  # the quotient's error is about the square of this gap
+        # The quotient's error is at most the gap between the bounds, and usually near the squared residual.
+        if upper - lower < 2e-3 * lower and squares / bottom - lower**2 < 1e-5 * lower**2:
             break
     return lower
 
 
 @step
 def _contribution_of(cell: Any, virus: Any) -> float:
-    total = 0.0
-    for c in range(CLASSES):
-        total += virus.contribution[c] * (cell.uninfected[c] + cell.ipv_exposed[c])
-    return total
+    weights = virus.contribution
+    return dot(weights, cell.uninfected, CLASSES) + dot(weights, cell.ipv_exposed, CLASSES)
 
 
 @step
+def _record_groups(row: int, cells: np.ndarray, inputs: Inputs, record: Record, work: np.ndarray) -> None:
+    sizes, contribution = record.sizes[row], record.contribution[row]
+    for i in range(len(cells)):
+        sizes[inputs.flows[i].group] += people_in(cells[i])
+        contribution[inputs.flows[i].group] += _contribution_of(cells[i], inputs.virus[0])
+    fill_contacts(inputs.groups, sizes, work[2:])
+    record.relative_reproduction[row] = dominant_eigenvalue(work[2:], sizes, contribution, work)
+
+
+@step
+def _record_cells(cells: np.ndarray, virus: Any, states: np.ndarray, contribution: np.ndarray) -> None:
+    for i in range(len(cells)):
+        cell, infected = cells[i], 0.0
+        contribution[i] = _contribution_of(cell, virus)
+        for c in range(CLASSES):
+            states[i, STATE_OF_CLASS[c]] += cell.uninfected[c] + cell.ipv_exposed[c]
+            for stage in range(RECOVERY_STAGES):
+                infected += cell.infected[stage, c]
+        states[i, -1] = infected
+
+
+@inline_step
 def record_immunity(day: int, cells: np.ndarray, inputs: Inputs, record: Record, work: np.ndarray) -> None:
-    """At the start of a step: immunity by group and Rn/R0. At mid-month: by cell. `work` is [groups + 2, groups]."""
-    virus, within = inputs.virus[0], day % YEAR
+    """Immunity by group and Rn/R0 as a step starts, and by cell at mid-month.
+
+    `work` is [groups + 2, groups].
+    """
+    within = day % YEAR
     if within % STEP_DAYS == 0:
-        row = within // STEP_DAYS
-        sizes, contribution = record.sizes[row], record.contribution[row]
-        for i in range(len(cells)):
-            sizes[inputs.flows[i].group] += people_in(cells[i])
-            contribution[inputs.flows[i].group] += _contribution_of(cells[i], virus)
-        fill_contacts(inputs.groups, sizes, work[2:])
-        record.relative_reproduction[row] = dominant_eigenvalue(work[2:], sizes, contribution, work)
+        _record_groups(within // STEP_DAYS, cells, inputs, record, work)
     if _MID_MONTH[within]:
         month = MONTH_OF_DAY[within]
-        for i in range(len(cells)):
-            cell = cells[i]
-            record.cell_contribution[month, i] = _contribution_of(cell, virus)
-            infected = 0.0
-            for c in range(CLASSES):
-                record.states[month, i, STATE_OF_CLASS[c]] += cell.uninfected[c] + cell.ipv_exposed[c]
-                for stage in range(RECOVERY_STAGES):
-                    infected += cell.infected[stage, c]
-            record.states[month, i, -1] = infected
+        _record_cells(cells, inputs.virus[0], record.states[month], record.cell_contribution[month])
 
 
-@step
+@inline_step
 def record_cases(day: int, cells: np.ndarray, flows: np.ndarray, record: Record) -> None:
     """File the infections and cases gathered in the cells, where a month or step ends with this day."""
     within = day % YEAR
-    after = (within + 1) % YEAR
-    month, onset_month = MONTH_OF_DAY[within], _MONTH_OF_ONSET[within]
-    if after % STEP_DAYS and month == MONTH_OF_DAY[after] and onset_month == _MONTH_OF_ONSET[after]:
+    if not _ENDS_PERIOD[within]:
         return
+    month, onset_month = MONTH_OF_DAY[within], _MONTH_OF_ONSET[within]
     onset_step = (within + INCUBATION_DAYS) // STEP_DAYS
     for i in range(len(cells)):
         cell = cells[i]

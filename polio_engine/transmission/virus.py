@@ -16,6 +16,7 @@ from polio_engine.transmission.biology import (
     interpolate_stages,
 )
 from polio_engine.transmission.dates import YEAR
+from polio_engine.transmission.lanes import aligned_zeros
 from polio_engine.transmission.layout import CHAIN, CLASSES, MATERNAL, REVERTED, SUSCEPTIBLE, WILD
 
 STEPS_PER_DAY = 8
@@ -39,7 +40,8 @@ def _class_properties(biology: Biology, index: int) -> np.ndarray:
     for name in STATES[2:]:
         ends = (_properties(getattr(stage, name), index) for stage in (biology.recent, biology.waned))
         curves = [
-            interpolate_stages(*pair, WANING_STAGES, biology.waning_shape) for pair in zip(*ends, strict=True)
+            interpolate_stages(first, last, WANING_STAGES, biology.waning_shape)
+            for first, last in zip(*ends, strict=True)
         ]
         columns.append(np.array(curves))
     return np.hstack(columns)
@@ -64,7 +66,7 @@ def _fill_chain(
 def build_virus(biology: Biology, serotype: int, oral_share: float) -> np.ndarray:
     """A `VIRUS` record, in an array of one."""
     index = serotype - 1
-    table = np.zeros(1, layout.VIRUS)
+    table = aligned_zeros(1, layout.VIRUS)
     virus = table[0]
     properties = _class_properties(biology, index)
     virus["susceptibility"], virus["infectious_days"], virus["infectiousness"] = (
@@ -102,6 +104,16 @@ def infection_course(virus: np.void) -> np.ndarray:
 
     Maternally immune infants pass into the fully susceptible class while infected, as they age.
     """
+    relevant = np.zeros(1, layout.VIRUS)
+    for name in ("latent_days", "infectious_days", "infectiousness", "stage_weights"):
+        relevant[name] = virus[name]
+    return _course(relevant.tobytes())
+
+
+@lru_cache(maxsize=12)
+def _course(record: bytes) -> np.ndarray:
+    """Keyed on the fields that matter, since most edits to the biology leave the course as it is."""
+    virus = np.frombuffer(record, layout.VIRUS)[0]
     stages = LATENT_STAGES + INFECTIOUS_STAGES
     moving = np.empty((stages, 2, CLASSES))
     moving[:LATENT_STAGES] = LATENT_STAGES / virus["latent_days"] / STEPS_PER_DAY

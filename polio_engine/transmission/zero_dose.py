@@ -27,7 +27,7 @@ def never_reached(rounds: np.ndarray, subpopulation: int, born: float, days: np.
             if not round_.from_months <= (round_.first_day - born) * 12 / YEAR < round_.to_months:
                 continue
             miss = 1 - round_.coverage[subpopulation] if first else round_.repeated_miss[subpopulation]
-            # The paper's recursion drops omitted children who then become truly missed; they had no dose either.
+            # The paper drops omitted children who then become truly missed; they have had no dose either.
             reach = round_.repeated_reach[subpopulation]
             reachable = omitted * reach + missed * (1 - miss)
             missed, omitted = missed * miss + omitted * (1 - reach), reachable * (1 - round_.fraction)
@@ -41,9 +41,12 @@ def _by_month_and_age(rounds: np.ndarray, subpopulation: int, month_starts: np.n
     """[month, age in months] at mid-month, for cohorts born as each month starts, from five years earlier."""
     months = len(month_starts) - CHILD_MONTHS
     shares = np.ones((months, CHILD_MONTHS))
+    past = 0  # the rounds before this cohort's birth
     for cohort in range(len(month_starts)):
+        while past < len(rounds) and rounds[past].first_day < month_starts[cohort]:
+            past += 1
         days = month_starts[cohort : cohort + CHILD_MONTHS] + 15.0
-        course = never_reached(rounds, subpopulation, float(month_starts[cohort]), days)
+        course = never_reached(rounds[past:], subpopulation, float(month_starts[cohort]), days)
         for age in range(max(CHILD_MONTHS - cohort, 0), len(days)):
             shares[cohort + age - CHILD_MONTHS, age] = course[age]
     return shares
