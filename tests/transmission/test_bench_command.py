@@ -1,0 +1,19 @@
+"""`polio bench` keeps its contract. Its figures are not judged here."""
+
+import json
+
+import pytest
+
+from polio_dashboard.cli import bench, main
+
+
+def test_bench_reports_both_solvers_as_json(short_scenario, monkeypatch, capsys):
+    monkeypatch.setattr(bench, "POLICY_YEARS", 1)
+    monkeypatch.setattr(bench, "DEFAULT_SITUATION", short_scenario().place)
+    assert main(["bench", "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    for suffix in ("", "_with_ipv"):
+        fast, reference = (
+            figures[f"{name}_ms_per_population_year{suffix}"] for name in ("fast", "reference")
+        )
+        assert figures[f"speed_ratio{suffix}"] == pytest.approx(reference / fast, rel=0.01)

@@ -1,0 +1,119 @@
+"""Levers on the campaign calendar, and the remarks on its rows."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+from polio_engine import InputError, simulate
+from polio_engine.transmission.campaigns import review_calendar, with_calendar
+from polio_engine.transmission.dates import to_date, to_dates, to_day
+
+
+def in_2011(case):
+    return [round_ for round_ in review_calendar(case).held if round_.start.year == 2011]
+
+
+def typed(start, **fields):
+    return {"start": start, "vaccine": "tOPV", "coverage": 0.5, "repeated_miss": 0.8} | fields
+
+
+def remarks(case):
+    return [(remark.row, remark.kind) for remark in review_calendar(case).remarks]
+
+
+def test_each_number_of_rounds_contains_the_one_below(scenario):
+    dates = [{round_.start for round_ in in_2011(scenario(rounds_per_year=count))} for count in range(13)]
+    assert [len(these) for these in dates] == list(range(13))
+    assert all(dates[count] < dates[count + 1] for count in range(12))
+    assert dates[2] == {date(2011, 3, 1), date(2011, 10, 1)}
+
+
+def test_levers_leave_history_alone(scenario):
+    changed = scenario(rounds_per_year=5, campaign_coverage=0.6, campaign_under_age=15, campaign_shift_days=9)
+    assert review_calendar(changed).held[:14] == review_calendar(scenario()).held[:14]
+    assert {(round_.coverage, round_.age_to_months) for round_ in in_2011(changed)} == {(0.6, 179)}
+    assert date(2011, 3, 10) in {round_.start for round_ in in_2011(changed)}
+
+
+@pytest.mark.parametrize(
+    ("changes", "vaccines"),
+    [
+        ({"type2_rounds_per_year": 0}, ["bOPV", "bOPV"]),
+        ({"type2_rounds_per_year": 5}, ["tOPV", "tOPV"]),
+        ({"type2_vaccine": "nOPV2"}, ["nOPV2", "bOPV"]),
+        ({"opv2_cessation": "2011-03-01"}, ["bOPV", "bOPV"]),
+        ({"opv2_cessation": "2011-03-02"}, ["tOPV", "bOPV"]),
+        ({"opv_cessation": "2011-06-01"}, ["tOPV"]),
+    ],
+)
+def test_vaccines_follow_the_levers_and_cessation(scenario, changes, vaccines):
+    assert [round_.vaccine for round_ in in_2011(scenario(**changes))] == vaccines
+
+
+def test_each_row_that_needs_a_remark_has_one(scenario):
+    calendar = [
+        typed("2009-06-01"),
+        typed("2010-03-01"),
+        typed("2010-03-03"),
+        typed("2011-03-01"),
+        typed("2011-06-01", vaccine="mOPV2"),
+        typed("2012-06-01"),
+        typed("2012-09-01", vaccine="IPV"),
+        typed("2030-01-01"),
+    ]
+    case = scenario(calendar=calendar, opv2_cessation="2011-01-01", opv_cessation="2012-01-01")
+    expected = {0: "error", 2: "overlap", 3: "switched", 4: "stockpile", 5: "cancelled", 7: "unused"}
+    assert remarks(case) == list(expected.items())
+
+
+def test_a_typed_infeasible_pair_names_the_round_and_the_range(scenario):
+    calendar = [
+        typed("2010-03-01", coverage=0.75, repeated_miss=0.4),
+        typed("2010-06-01", coverage=0.8, repeated_miss=0.9),
+    ]
+    with pytest.raises(InputError, match=r"Round 2 \(1 Jun 2010\).*from 0% to 80%, not 90%"):
+        simulate(scenario(calendar=calendar))
+
+
+def test_a_jump_in_coverage_eases_one_round_and_says_so(scenario):
+    case = scenario(campaign_coverage=0.9)
+    assert remarks(case) == [(0, "adjusted")]
+    assert [round_.repeated_miss for round_ in review_calendar(case).planned[:2]] == pytest.approx([0.2, 0.8])
+
+
+def test_levers_that_can_never_hold_together_are_refused(scenario):
+    with pytest.raises(InputError, match="from 75% to 100%"):
+        simulate(scenario(campaign_coverage=0.2, campaign_repeated_miss=0.1))
+
+
+def test_a_calendar_made_from_the_levers_gives_the_same_result(scenario):
+    case = scenario(rounds_per_year=5, campaign_coverage=0.9, opv2_cessation="2012-01-01")
+    edited = with_calendar(case, review_calendar(case).planned)
+    assert set(edited.changes) == {"calendar", "opv2_cessation"}
+    assert simulate(edited).yearly().equals(simulate(case).yearly())
+
+
+@pytest.mark.parametrize(
+    ("inputs", "changes", "message"),
+    [
+        ({}, {"calendar": [typed("2011-01-01")] * 9}, "more than 8 rounds"),
+        ({"take": {"tOPV": [0.5] * 3}}, {}, r"take\.bOPV"),
+        ({}, {"ipv_strategy": "add_one", "ipv_start": "2005-01-01"}, "ipv_start"),
+        (
+            {"under_vaccinated": None},
+            {"introductions": [{"date": "2011-01-01", "serotype": 1, "subpopulation": "under_vaccinated"}]},
+            "no under-vaccinated",
+        ),
+    ],
+)
+def test_what_cannot_be_scheduled_is_refused(scenario, inputs, changes, message):
+    with pytest.raises(InputError, match=message):
+        simulate(scenario(inputs, **changes))
+
+
+def test_model_days_round_trip_and_skip_the_leap_day():
+    days = np.arange(2011 * 365, 2013 * 365)
+    assert [to_day(to_date(day)) for day in days] == days.tolist()
+    assert to_dates(days).tolist() == [to_date(day) for day in days]
+    assert to_day(date(2012, 2, 29)) == to_day(date(2012, 2, 28)) == to_day(date(2012, 3, 1)) - 1
