@@ -1,25 +1,30 @@
-"""The two-page brief: one HTML file with no script, whose sheets fit both A4 and Letter."""
+"""The two-page brief: one HTML file with no script, whose sheets fit both A4 and Letter.
 
-from collections.abc import Iterable
-from math import ceil
+On the first sheet the charts take whatever room the text leaves. The second is mostly text, so its height is
+estimated here, in millimetres, to choose the type size and whether another chart fits.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
-from polio_dashboard.exports.drawing import draw, swatch
-from polio_dashboard.exports.material import PRODUCT, SIGNS, Material, changes_in_words, terms_in
-from polio_dashboard.exports.text import printable, short_names, shorten
-from polio_dashboard.workbench.report import Chart, Column, Series
+from polio_dashboard.exports.drawing import Drawing, draw, swatch
+from polio_dashboard.exports.material import PRODUCT, Material, brief_difference, terms_in, with_sign
+from polio_dashboard.exports.text import count_lines, printable, short_names, shorten
+from polio_dashboard.workbench.report import Chart, Series
 
 _LONGEST_PRINTED_LINK = 900
-_CHANGE_LINES = 7
-_CAVEAT_LINES, _SOURCE_LINES = 22, 14
-_LINE_CHARACTERS = 135
-"""Characters of small type across the page."""
-_PAGE_LINES = 62
-"""Lines of small type that fit the second page, between its headings."""
-_CHART_LINES = {"strip": 8, "wide": 14, "tall": 18, "half": 14}
+_CHANGE_LINES, _CAVEAT_LINES, _SOURCE_LINES = 20, 22, 14
+_LINES_BESIDE_FOUR_CHARTS = 8
+_WIDTH, _HEIGHT, _TYPE_SIZE = 185, 255, 3.0
+_CHARACTER_WIDTH = 0.49
+"""A little over Arial's mean, as a share of the type size."""
+_LINE_CHARACTERS = 126
+_TYPE_SCALES = (1, 0.96, 0.92, 0.88, 0.84, 0.8, 0.76, 0.72, 0.66, 0.6)
+_STRIP_HEIGHT, _CHART_HEIGHT = 34, 52
 
 
 def _printable(value: Any) -> Any:
@@ -34,77 +39,109 @@ _templates = Environment(
 )
 
 
-def _lines(texts: Iterable[str], characters: float = _LINE_CHARACTERS) -> int:
-    return sum(ceil(len(text) / characters) for text in texts)
+@dataclass(frozen=True)
+class _SecondSheet:
+    material: Material
+    names: dict[str, str]
+    caveats: list[str]
+    terms: dict[str, str]
+    sources: list[str]
+    link: str
+
+    def height(self, scale: float) -> float:
+        size = _TYPE_SIZE * scale
+
+        def text(words: str, share: float, width: float = _WIDTH - 1.2 * size) -> float:
+            return share * size * count_lines(words, width / (share * size * _CHARACTER_WIDTH))
+
+        first = _WIDTH * _label_share(self.material) - size
+        other = _WIDTH * (1 - _label_share(self.material)) / len(self.names) - size
+        rows = [size + max(text(name, 1, 0.85 * other) for name in self.names.values())]
+        for measure in self.material.report.measures:
+            cells = [
+                text(r.text, 1, other) + text(brief_difference(r), 0.86, other) for r in measure.readings
+            ]
+            rows.append(max(text(measure.label, 1, 0.9 * first) + text(measure.help, 0.86, first), *cells))
+        terms = " ".join(f"{term}: {meaning}." for term, meaning in self.terms.items())
+        prose = sum(text(each, 1) + 0.12 * size for each in self.caveats)
+        prose += sum(text(each, 0.84) for each in (terms, *self.sources))
+        prose += text(self.link or "x" * 200, 0.84, 0.8 * _WIDTH)
+        headings_and_footer = 15 * size + 7
+        return sum(1.2 * row + 0.56 * size for row in rows) + 1.3 * prose + headings_and_footer
 
 
-def _within(texts: list[str], lines: int, characters: float = _LINE_CHARACTERS) -> list[str]:
-    """As many of the texts as fit the lines, then how many more there are and where."""
-    if _lines(texts, characters) <= lines:
-        return texts
-    kept = [shorten(text, int(characters * lines / 2)) for text in texts]
-    while _lines(kept, characters) >= lines:
+def _label_share(material: Material) -> float:
+    """The share of a table's width that its first column takes."""
+    return 0.44 if len(material.report.columns) < 4 else 0.33
+
+
+def _within(texts: Sequence[str], lines: int) -> list[str]:
+    """As many of the texts as fit the lines, then a word on where the rest is."""
+    if sum(count_lines(text, _LINE_CHARACTERS) for text in texts) <= lines:
+        return list(texts)
+    kept = [shorten(text, _LINE_CHARACTERS * lines // 2) for text in texts]
+    while sum(count_lines(text, _LINE_CHARACTERS) for text in kept) >= lines:
         kept.pop()
-    left_out = len(texts) - len(kept)
-    return [
-        *kept,
-        f"And {left_out} more, listed in the Excel workbook."
-        if left_out
-        else "In full in the Excel workbook.",
-    ]
+    return [*kept, f"Shortened to fit: the Excel workbook has all {len(texts)} in full."]
 
 
-def _changes(column: Column, scenarios: int) -> list[str]:
-    characters = 125 if scenarios == 1 else 60
-    return _within(changes_in_words(column), _CHANGE_LINES - (scenarios > 2) * 2, characters)
+def _changes(material: Material) -> tuple[list[list[str]], int]:
+    """The first rows of the table of changes, as many as leave room for two charts, and the table's lines."""
+    columns = material.report.columns
+    characters = round(_LINE_CHARACTERS * (1 - _label_share(material)) / len(columns))
+    rows, lines = [], max(count_lines(column.name, characters) for column in columns)
+    for label, *values in material.changes:
+        values = [shorten(value, 6 * characters) for value in values]
+        more = max(count_lines(label, 46), *(count_lines(value, characters) for value in values))
+        if lines + more > _CHANGE_LINES:
+            break
+        rows.append([label, *values])
+        lines += more
+    return rows, lines
 
 
-def _table_lines(material: Material) -> float:
-    """An estimate of the table's height: each row is as tall as its fullest cell."""
-    characters = 100 / len(material.report.columns)
-    return 3 + sum(
-        0.5 + max(1 + _lines([m.help], 62), *(_lines([r.text, r.difference], characters) for r in m.readings))
-        for m in material.report.measures
-    )
-
-
-def _place_charts(charts: list[Chart], spare_lines: float) -> tuple[list[Chart], list[Chart]]:
-    """Four charts for the first page, and for the second whatever comes next, if there is room."""
-    first = [chart for chart in charts if chart.size != "strip"][:4]
+def _place_charts(charts: list[Chart], count: int, room: float) -> tuple[list[Chart], list[Chart]]:
+    """`count` charts for the first sheet, and for the second whatever comes next, if there is room."""
+    first = [chart for chart in charts if chart.size != "strip"][:count]
     rest = [chart for chart in charts if all(chart is not placed for placed in first)]
-    if not rest or spare_lines < _CHART_LINES[rest[0].size]:
+    if not rest or room < (_STRIP_HEIGHT if rest[0].size == "strip" else _CHART_HEIGHT):
         return first, []
     return first, rest[:1] if rest[0].size != "half" else [c for c in rest if c.size == "half"][:2]
 
 
+def _drawings(charts: list[Chart]) -> list[Drawing]:
+    """Charts stand in pairs, after an odd one that takes the whole width."""
+    return [draw(chart, wide=index == 0 and len(charts) % 2 == 1) for index, chart in enumerate(charts)]
+
+
 def write_brief(material: Material) -> bytes:
     """The .html file."""
-    report, link = material.report, material.link
-    caveats = _within(material.caveats, _CAVEAT_LINES)
-    sources = _within(list(material.background.sources), _SOURCE_LINES)
-    printed_link = link if len(link) <= _LONGEST_PRINTED_LINK else ""
-    changes = [_changes(column, len(report.columns) - 1) for column in report.columns]
+    report, (changes, lines) = material.report, _changes(material)
+    caveats = _within([*material.caveats, *filter(None, [material.input_standing])], _CAVEAT_LINES)
     words = [f"{each.label} {each.help}" for each in report.measures] + [c.title for c in material.charts[:4]]
-    terms = terms_in(" ".join([*words, *caveats, *(text for each in changes for text in each)]))
-    lines = _table_lines(material) + _lines([*caveats, *sources, printed_link]) + len(terms) / 2
-    first, second = _place_charts(material.charts, _PAGE_LINES - lines)
+    sheet = _SecondSheet(
+        material,
+        short_names((column.name for column in report.columns), 44),
+        caveats,
+        terms_in(" ".join([*words, *caveats, *(text for row in changes for text in row)])),
+        _within(material.background.sources, _SOURCE_LINES),
+        material.link if len(material.link) <= _LONGEST_PRINTED_LINK else "",
+    )
+    scale = next((scale for scale in _TYPE_SCALES if sheet.height(scale) <= _HEIGHT), _TYPE_SCALES[-1])
+    count = 4 if lines <= _LINES_BESIDE_FOUR_CHARTS else 2
+    first, second = _place_charts(material.charts, count, _HEIGHT - sheet.height(scale))
     page = _templates.get_template("brief.html").render(
         material=material,
         report=report,
+        sheet=sheet,
         product=PRODUCT,
-        signs=SIGNS,
+        with_sign=with_sign,
+        brief_difference=brief_difference,
         swatches=[swatch(Series("", (), style=column.style)) for column in report.columns],
-        names=short_names((column.name for column in report.columns), 44),
         changes=changes,
-        first=[
-            draw(chart, wide=len(first) < 3 or (len(first), index) == (3, 0))
-            for index, chart in enumerate(first)
-        ],
-        second=[draw(chart, wide=len(second) == 1) for chart in second],
-        caveats=caveats,
-        sources=sources,
-        terms=terms,
-        printed_link=printed_link,
-        type_scale=round(min(1, _PAGE_LINES / lines), 2),
+        first=_drawings(first),
+        second=_drawings(second),
+        label_share=_label_share(material),
+        type_scale=scale,
     )
     return page.encode()

@@ -1,28 +1,32 @@
 """The PowerPoint deck: the finding, the scenarios, the table, every chart, then caveats and sources."""
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from math import ceil
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 from pptx.enum.text import MSO_ANCHOR, PP_ALIGN
 
 from polio_dashboard.exports import scales
-from polio_dashboard.exports.deck_charts import EVENT_MARGINS, add_panel
+from polio_dashboard.exports.deck_charts import EVENT_MARGINS, add_panel, by_category
 from polio_dashboard.exports.material import (
     LONGEST_HYPERLINK,
     PRODUCT,
-    SIGNS,
     Material,
-    changes_in_words,
+    brief_difference,
+    marks_in_words,
     terms_in,
+    with_sign,
 )
 from polio_dashboard.exports.slides import GROUND, LEFT, MUTED, NAVY, WHITE, WIDTH, Slides, Text, table, write
-from polio_dashboard.exports.text import printable, short_names
-from polio_dashboard.workbench.report import Chart, Column, Heat, Reading, Series
+from polio_dashboard.exports.text import count_lines, printable, short_names
+from polio_dashboard.workbench.report import Chart, Column, Heat, Series
+
+T = TypeVar("T")
+Row = list[list[Text]]
 
 _VERDICTS = {"better": "#0a6847", "worse": "#a8320a", "": MUTED}
 _TOP, _HEIGHT = 1.6, 5.3
@@ -34,19 +38,19 @@ def _ink(column: Column) -> str:
     return Series("", (), style=column.style).ink
 
 
-def _difference(reading: Reading, size: float) -> Text:
-    return Text(SIGNS[reading.verdict] + reading.difference, size, _VERDICTS[reading.verdict])
-
-
-def _pages(texts: Sequence[str], characters: float, lines: int) -> Iterator[list[str]]:
-    """The texts in slides' worth, so that none is cut and none runs off a slide."""
-    page: list[str] = []
-    for text in texts:
-        if page and sum(ceil(len(each) / characters) + 0.5 for each in [*page, text]) > lines:
-            yield page
-            page = []
-        page.append(text)
-    yield page
+def _pages(items: Sequence[T], height: Callable[[T], float], room: float) -> Iterator[tuple[str, list[T]]]:
+    """The items in even slides' worth, so that none is cut or runs off, each with what its title gains."""
+    total = sum(map(height, items))
+    page: list[T] = []
+    sequel = ""
+    for item in items:
+        used = sum(map(height, page))
+        if page and (used + height(item) > room or used >= total / ceil(total / room)):
+            yield sequel, page
+            sequel, page = ", continued", []
+        page.append(item)
+    if page:
+        yield sequel, page
 
 
 def _finding(slides: Slides, material: Material) -> None:
@@ -58,55 +62,73 @@ def _finding(slides: Slides, material: Material) -> None:
     write(
         slide,
         (LEFT, 3.95, WIDTH, 0.4),
-        [Text(f"{material.focus.name} at a glance", 14, _ink(material.focus), True)],
+        [Text(f"At a glance: {material.focus.name}", 14, _ink(material.focus), True)],
     )
     for index, measure in enumerate(cards):
         reading, step = measure.readings[material.report.focus], (WIDTH + 0.15) / len(cards)
         value = Text(reading.text, 20 if len(reading.text) < 24 else 16, bold=True)
-        texts = [Text(measure.label, 13, MUTED), value, _difference(reading, 13)]
+        texts = [
+            Text(measure.label, 13, MUTED),
+            value,
+            Text(with_sign(reading), 13, _VERDICTS[reading.verdict]),
+        ]
         write(slide, (LEFT + index * step, 4.4, step - 0.15, 2.0), texts, fill=GROUND, gap=6)
 
 
-def _scenarios(slides: Slides, columns: Sequence[Column]) -> None:
-    size = 18 if len(columns) < 3 else 14
-    step, characters = (WIDTH + 0.2) / len(columns), (WIDTH / len(columns) - 0.7) * 135 / size
-    pages = [
-        list(_pages(changes_in_words(c) or ["Nothing is changed."], characters, 210 // size)) for c in columns
+def _table_slides(
+    slides: Slides, title: str, note: str, header: Row, rows: list[Row], inks: list[str]
+) -> None:
+    """A table with a column for each scenario, over as many slides as it needs."""
+    first = 5.0 if len(inks) < 4 else 3.4
+    widths = [first, *[(WIDTH - first) / len(inks)] * len(inks)]
+
+    def height(row: Row) -> float:
+        return 0.14 + max(
+            sum(count_lines(t.text, (width - 0.2) * 138 / t.size) * t.size / 60 for t in cell)
+            for cell, width in zip(row, widths, strict=True)
+        )
+
+    for sequel, page in _pages(rows, height, _HEIGHT - height(header)):
+        heights = [height(row) for row in (header, *page)]
+        spare = min((_HEIGHT - sum(heights)) / len(heights), 0.25)
+        fills = [[NAVY, *inks], *([GROUND if i % 2 else WHITE] * len(widths) for i in range(len(page)))]
+        table(
+            slides.add(title + sequel, note),
+            _TOP,
+            widths,
+            [h + spare for h in heights],
+            [header, *page],
+            fills,
+        )
+
+
+def _tables(slides: Slides, material: Material) -> None:
+    columns = material.report.columns
+    size, inks = 15 if len(columns) < 4 else 12, list(map(_ink, columns))
+    names = [column.name for column in columns]
+    changes = [
+        [
+            [Text(label, size)],
+            [Text(before, size)],
+            *([Text(after, size, bold=True) if after else Text("unchanged", size, MUTED)] for after in rest),
+        ]
+        for label, before, *rest in material.changes
     ]
-    for page in range(max(map(len, pages))):
-        slide = slides.add("What changes from the reference" + ", continued" * (page > 0))
-        for index, (column, texts) in enumerate(zip(columns, pages, strict=True)):
-            left, name = LEFT + index * step, Text(column.name, size, WHITE, True)
-            write(slide, (left, 1.35, step - 0.2, 1.2), [name], fill=_ink(column), anchor=MSO_ANCHOR.MIDDLE)
-            changes = [Text(text, size, bullet=True) for text in (texts[page] if page < len(texts) else [])]
-            write(slide, (left, 2.55, step - 0.2, 4.3), changes, fill=GROUND, gap=size / 2)
-
-
-def _outcomes(slides: Slides, material: Material) -> None:
-    report = material.report
-    columns, count = report.columns, len(report.measures)
-    names, size = short_names((column.name for column in columns), 44), 14 if len(columns) < 4 else 12
-    header = [[Text(name, size, WHITE, True)] for name in ("Measure", *names.values())]
-    first = 5.0 if len(columns) < 4 else 3.4
-    widths, rows_a_slide = (
-        [first, *[(WIDTH - first) / len(columns)] * len(columns)],
-        ceil(count / ceil(count / 6)),
-    )
-    for start in range(0, count, rows_a_slide):
-        rows = [
-            [
-                [Text(measure.label, size, bold=True), Text(measure.help, size - 3, MUTED)],
-                *([Text(each.text, size), _difference(each, size - 2)] for each in measure.readings),
-            ]
-            for measure in report.measures[start : start + rows_a_slide]
+    header = [[Text(name, size, WHITE, True)] for name in ("Lever", *names)]
+    _table_slides(slides, "What is compared", "All else is as in the reference.", header, changes, inks)
+    outcomes = [
+        [
+            [Text(measure.label, size, bold=True), Text(measure.help, max(size - 4, 10), MUTED)],
+            *(
+                [Text(r.text, size), Text(brief_difference(r), size - 2, _VERDICTS[r.verdict])]
+                for r in measure.readings
+            ),
         ]
-        fills = [
-            [NAVY, *map(_ink, columns)],
-            *([GROUND if i % 2 else WHITE] * len(widths) for i in range(len(rows))),
-        ]
-        key = "✓ better and ▲ worse than the reference" if len(columns) > 1 else ""
-        slide = slides.add("Outcomes side by side" + ", continued" * (start > 0), key)
-        table(slide, _TOP, widths, 0.7, [header, *rows], fills)
+        for measure in material.report.measures
+    ]
+    header = [[Text(name, size, WHITE, True)] for name in ("Measure", *short_names(names, 44).values())]
+    key = "✓ better and ▲ worse than the reference" if len(columns) > 1 else ""
+    _table_slides(slides, "Outcomes side by side", key, header, outcomes, inks)
 
 
 def _coarse(heat: Heat) -> tuple[pd.DataFrame, str]:
@@ -126,7 +148,7 @@ def _coarse(heat: Heat) -> tuple[pd.DataFrame, str]:
 def _heat_slide(slides: Slides, chart: Chart, heat: Heat) -> None:
     """PowerPoint has no heat map, so this is a table of coloured cells."""
     frame, note = _coarse(heat)
-    slide, size = slides.add(chart.title, chart.help), 10 if frame.shape[1] > 12 else 13
+    slide, size = slides.add(chart.title, chart.help), 11 if frame.shape[1] > 14 else 13
     rows = [[[Text(str(label), size, bold=True)] for label in ("", *frame.columns)]]
     fills = [[WHITE] * len(rows[0])]
     for label, values in zip(frame.index, frame.to_numpy(), strict=True):
@@ -144,7 +166,7 @@ def _heat_slide(slides: Slides, chart: Chart, heat: Heat) -> None:
         )
         fills.append([WHITE, *(f"#{colour.tobytes().hex()}" for colour in colours)])
     widths = [1.3, *[(WIDTH - 1.3) / frame.shape[1]] * frame.shape[1]]
-    table(slide, _TOP, widths, (_HEIGHT - 0.5) / len(rows), rows, fills, PP_ALIGN.CENTER)
+    table(slide, _TOP, widths, [(_HEIGHT - 0.5) / len(rows)] * len(rows), rows, fills, PP_ALIGN.CENTER)
     axes = [
         f" {side}: {label}." for side, label in (("Across", chart.x_label), ("Down", chart.y_label)) if label
     ]
@@ -167,7 +189,8 @@ def _key(slide: Any, chart: Chart) -> None:
 
 
 def _chart_slide(slides: Slides, chart: Chart) -> None:
-    slide, panels = slides.add(chart.title, chart.help), len(chart.panels)
+    unmarked = marks_in_words(chart) if by_category(chart) else ""
+    slide, panels = slides.add(chart.title, f"{chart.help} {unmarked}".strip()), len(chart.panels)
     rows = scales.y_scale(chart, 0).labels
     top = _TOP + 0.4 * (panels > 1)
     height = min(2 + 0.6 * len(rows), _HEIGHT) if rows else (_TOP + _HEIGHT - top) / panels
@@ -182,12 +205,22 @@ def _chart_slide(slides: Slides, chart: Chart) -> None:
         write(slide, box, [Text(name, 13)], anchor=MSO_ANCHOR.MIDDLE, align=PP_ALIGN.RIGHT)
 
 
-def _list_slides(slides: Slides, title: str, texts: Sequence[str], size: int) -> None:
-    for index, page in enumerate(_pages(texts, 1600 / size, 320 // size) if texts else ()):
-        bullets = [Text(text, size, bullet=True) for text in page]
-        write(
-            slides.add(title + ", continued" * (index > 0)), (LEFT, 1.35, WIDTH, 5.5), bullets, gap=size * 0.6
-        )
+def _list_slides(slides: Slides, title: str, texts: Sequence[Text]) -> None:
+    def height(text: Text) -> float:
+        return (count_lines(text.text, 1700 / text.size) * 1.2 * text.size + 9) / 72
+
+    for sequel, page in _pages(texts, height, 5.6):
+        write(slides.add(title + sequel), (LEFT, 1.35, WIDTH, 5.6), page, gap=9)
+
+
+def _closing_slides(slides: Slides, material: Material) -> None:
+    caveats = [*material.caveats, *filter(None, [material.input_standing])]
+    _list_slides(slides, "How far to trust this", [Text(text, 16, bullet=True) for text in caveats])
+    terms = [f"{term}: {meaning}." for term, meaning in terms_in(slides.words()).items()]
+    sources = [Text(text, 14, bullet=True) for text in material.background.sources]
+    glossary = [Text("Terms used", 16, NAVY, True), Text(" ".join(terms), 13)] if terms else []
+    _list_slides(slides, "Sources", sources + glossary)
+    _link_slide(slides, material.link)
 
 
 def _link_slide(slides: Slides, link: str) -> None:
@@ -215,21 +248,13 @@ def write_deck(material: Material) -> bytes:
         report.scope, ["Polio vaccination policy: what the model shows", report.standing, material.stamp]
     )
     _finding(slides, material)
-    if len(report.columns) > 1:
-        _scenarios(slides, report.columns[1:])
-    _outcomes(slides, material)
+    _tables(slides, material)
     for chart in material.charts:
         if chart.heat:
             _heat_slide(slides, chart, chart.heat)
         else:
             _chart_slide(slides, chart)
-    _list_slides(
-        slides, "How far to trust this", [*material.caveats, *filter(None, [material.input_standing])], 17
-    )
-    terms = terms_in(slides.words())
-    _list_slides(slides, "Terms used", [f"{term}: {meaning}" for term, meaning in terms.items()], 17)
-    _list_slides(slides, "Sources", material.background.sources, 14)
-    _link_slide(slides, material.link)
+    _closing_slides(slides, material)
     properties = slides.deck.core_properties
     properties.title, properties.comments = printable(report.scope)[:255], material.stamp
     properties.author = properties.last_modified_by = PRODUCT

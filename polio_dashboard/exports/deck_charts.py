@@ -33,7 +33,11 @@ from polio_engine.files.tables import set_cell
 Box = tuple[float, float, float, float]
 """Left, top, width and height, in inches."""
 
+EVENT_MARGINS = (0.2, 0.12, 0.12)
+"""The left, top and bottom margins of a chart of events, whose rows the slide names."""
 _EXCEL_1970 = 25569
+_SLIVER = 0.08
+"""The share of a tick's step that is not worth a further tick."""
 _DASHES = {"solid": MSO_LINE.SOLID, "dot": MSO_LINE.SQUARE_DOT, "dashdot": MSO_LINE.DASH_DOT}
 
 
@@ -43,7 +47,7 @@ def rgb(colour: str) -> RGBColor:
 
 
 def _workbook(ranges: Iterable[tuple[str, Iterable[Any], str]]) -> bytes:
-    """Values and a number format for each range. python-pptx's own would turn a name like `=1+1` into a formula."""
+    """The values of each range, in its number format. python-pptx's own would make `=1+1` a formula."""
     book, file = Workbook(), io.BytesIO()
     sheet = book.worksheets[0]
     sheet.title, sheet.column_dimensions["A"].width = "Sheet1", 14
@@ -194,16 +198,28 @@ def _scatter(shapes: Any, chart: Chart, panel: int, x: Scale, y: Scale, box: Box
         month = np.datetime64(int(x.low), "D").astype("datetime64[Y]" if x.step > 360 else "datetime64[M]")
         x = replace(x, low=float(month.astype("datetime64[D]").astype(float)))
     elif x.kind == "number":
-        x = replace(x, low=floor(x.low / x.step) * x.step)
+        x = replace(x, low=floor(x.low / x.step + _SLIVER) * x.step)
     lines = _as_lines([each for each in chart.series if each.panel == panel], x, y)
-    marks = [mark for mark in chart.marks if x.low <= x.numbers([mark.x])[0] <= x.high]
+    marks = sorted((m for m in chart.marks if x.low <= x.numbers([m.x])[0] <= x.high), key=lambda m: m.x)
     for index, mark in enumerate(marks):
-        height = 1 - (0.05 + 0.07 * (index % 3)) * len(chart.panels)
+        height = 1 - (0.03 + 0.06 * (index % 5)) * min(len(chart.panels), 3)
         label_at = (
             y.low * (y.high / y.low) ** height if y.kind == "log" else y.low + height * (y.high - y.low)
         )
-        upright = Series(mark.label, x.numbers([mark.x] * 3), np.array([y.low, label_at, y.high]), "band")
-        lines.append(replace(upright, style=mark.style, dash="dash"))
+        ends = np.array([y.low, label_at if mark.label and panel == 0 else y.high])
+        upright = Series(
+            mark.label,
+            x.numbers([mark.x] * 2),
+            ends,
+            "threshold",
+            colour=Series("", (), style=mark.style).ink,
+        )
+        lines.append(upright)
+    # LibreOffice loses the first series if a later one is longer, so it is padded with blanks.
+    blanks = (0, max(len(line.x) for line in lines) - len(lines[0].x))
+    lines[0] = replace(
+        lines[0], x=np.pad(lines[0].x, blanks, "edge"), y=np.pad(lines[0].y, blanks, constant_values=np.nan)
+    )
     data = _Points()
     data.x_format = "yyyy-mm-dd" if x.kind == "date" else "General"
     for line in lines:
@@ -244,9 +260,12 @@ def _categorical(shapes: Any, chart: Chart, panel: int, x: Scale, y: Scale, box:
     if x.kind == "label":
         data.categories = [printable(x.labels[int(place)]) for place in places]
     else:
-        places = places[(places >= x.low) & (places <= x.high)]
+        inside = (places >= x.low) & (places <= x.high)
+        places = places[inside] if inside.sum() > 1 else places
         data.categories = places.astype("datetime64[D]" if x.kind == "date" else float).tolist()
     for each in series:
+        if each.kind == "threshold":  # it may be given by its two ends
+            each = replace(each, x=places, y=np.interp(places, each.x, each.y, np.nan, np.nan))
         known = dict(zip(each.x, _cells(each.y, y), strict=True))
         data.add_series(printable(each.name), [known.get(place) for place in places])
     kind = XL_CHART_TYPE.BAR_CLUSTERED if chart.horizontal else XL_CHART_TYPE.COLUMN_CLUSTERED
@@ -268,7 +287,7 @@ def _categorical(shapes: Any, chart: Chart, panel: int, x: Scale, y: Scale, box:
             False,
         )
         axis._element.find(qn("c:baseTimeUnit")).set(
-            "val", "months" if np.diff(places).min() > 27 else "days"
+            "val", "months" if np.all(np.diff(places) > 27) else "days"
         )
         months = round(x.step / scales.DAYS_A_MONTH)
         axis._element.extend([_element("majorUnit", months), _element("majorTimeUnit", "months")])
@@ -277,7 +296,7 @@ def _categorical(shapes: Any, chart: Chart, panel: int, x: Scale, y: Scale, box:
             _number_format(x, False),
             False,
         )
-        every = max(round(x.step / np.diff(places).mean()), 1)
+        every = max(round(len(places) * x.step / (x.high - x.low)), 1)
         axis._element.find(qn("c:lblOffset")).addnext(_element("tickMarkSkip", every))
         axis._element.find(qn("c:lblOffset")).addnext(_element("tickLblSkip", every))
     _legend(native, len(chart.panels) == 1)
@@ -295,12 +314,16 @@ def _fix_plot_area(native: Any, left: float, top: float, bottom: float) -> None:
     area.insert(0, _element("layout", inner=f"<c:manualLayout>{inner}</c:manualLayout>"))
 
 
+def by_category(chart: Chart) -> bool:
+    """Bars and stacked areas need an axis of categories, on which no mark can be drawn."""
+    return scales.x_scale(chart).kind == "label" or any(each.kind == "area" for each in chart.series)
+
+
 def add_panel(shapes: Any, chart: Chart, panel: int, box: Box) -> None:
     """One panel of a chart of lines, areas, bars or events."""
     stacked, last = len(chart.panels) > 1, panel == len(chart.panels) - 1
     x, y = scales.x_scale(chart, 10), scales.y_scale(chart, panel, 3 if stacked else 6)
-    categorical = x.kind == "label" or any(each.kind == "area" for each in chart.series)
-    native = (_categorical if categorical else _scatter)(shapes, chart, panel, x, y, box)
+    native = (_categorical if by_category(chart) else _scatter)(shapes, chart, panel, x, y, box)
     native.has_title, native.font.size, native.font.color.rgb = False, Pt(13), rgb(scales.INK)
     shapes[-1]._element.nvGraphicFramePr.cNvPr.set("descr", printable(f"{chart.title}. {chart.help}"))
     titles = [chart.x_label if last else "", chart.panels[panel] or chart.y_label]
@@ -317,7 +340,3 @@ def add_panel(shapes: Any, chart: Chart, panel: int, box: Box) -> None:
         _fix_plot_area(native, *EVENT_MARGINS)
     elif stacked:
         _fix_plot_area(native, 0.08, 0.06, (0.6 if chart.x_label else 0.33) / box[3])
-
-
-EVENT_MARGINS = (0.2, 0.12, 0.12)
-"""The left, top and bottom margins of a chart of events, whose rows the slide names."""

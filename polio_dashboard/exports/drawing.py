@@ -20,7 +20,7 @@ from polio_dashboard.workbench.report import COLOURS, REFERENCE_COLOUR, Chart, H
 _DASH_ARRAYS = {"solid": "none", "dash": "6 3", "dot": "1.5 2.2", "dashdot": "7 2.5 1.5 2.5"}
 _OPACITIES = {"band": 0.18, "spans": 0.13}
 _STRETCHED = {"viewBox": "0 0 100 100", "preserveAspectRatio": "none", "width": "100%", "height": "100%"}
-_LABEL_CHARACTERS = 26
+_LABEL_CHARACTERS = 30
 _HEAT_PIXELS = (420, 240)
 
 
@@ -94,7 +94,7 @@ def _heat(heat: Heat, x: Scale, y: Scale) -> Markup:
 def _heat_key(heat: Heat, percent: bool) -> tuple[Markup, str]:
     low, high = scales.heat_limits(heat)
     ramp = _png(scales.heat_colours(heat, np.linspace(low, high, 70)[None, :]))
-    ends = [scales.amount(float(f"{end:.3g}"), percent) for end in (low, high)]
+    ends = [scales.amount(float(f"{end:.2g}"), percent) for end in (low, high)]
     return Markup(" ").join(
         [heat.label + ":", ends[0], _tag("img", src=ramp, alt="to", width=70, height=8)]
     ), ends[1]
@@ -144,7 +144,7 @@ def _points(series: Series, x: Scale, y: Scale, horizontal: bool) -> list[Markup
     places = zip(up, across, strict=True) if horizontal else zip(across, 1 - up, strict=True)
     seen = [(left, top) for left, top in places if 0 <= left <= 1 and 0 <= top <= 1]
     if series.kind == "dots":
-        look: dict[str, object] = {"r": 2.3, "fill": series.ink, "stroke": "white", "stroke_width": 0.6}
+        look: dict[str, object] = {"r": 3, "fill": series.ink, "stroke": "white", "stroke_width": 0.6}
         return [_tag("circle", cx=_percent(left), cy=_percent(top), **look) for left, top in seen]
     look = {"width": 1.4, "height": 9, "transform": "translate(-.7 -4.5)", "fill": series.ink}
     return [_tag("rect", x=_percent(left), y=_percent(1 - top), **look) for left, top in seen]
@@ -153,7 +153,7 @@ def _points(series: Series, x: Scale, y: Scale, horizontal: bool) -> list[Markup
 def _rule(colour: str, share: float, upright: bool, **look: object) -> Markup:
     at, along = ("x", "y") if upright else ("y", "x")
     ends = {f"{at}1": _percent(share), f"{at}2": _percent(share), f"{along}1": 0, f"{along}2": "100%"}
-    return _tag("line", stroke=colour, stroke_width=0.8, **ends, **look)
+    return _tag("line", stroke=colour, stroke_width=0.8, **(ends | look))
 
 
 def _left_axis(scale: Scale, downward: bool) -> tuple[list[Markup], int]:
@@ -169,7 +169,7 @@ def _left_axis(scale: Scale, downward: bool) -> tuple[list[Markup], int]:
 
 def _bottom_axis(scale: Scale, grid: bool, characters: int) -> list[Markup]:
     """Category names that would collide are thinned."""
-    every = 1 + sum(len(text) + 1 for _, text in scale.ticks) // characters if scale.kind == "label" else 1
+    every = 1 + max((len(text) + 1 for text in scale.labels), default=0) * len(scale.labels) // characters
     parts = []
     for value, text in scale.ticks[::every]:
         left = float(scale.share(value))
@@ -181,16 +181,19 @@ def _bottom_axis(scale: Scale, grid: bool, characters: int) -> list[Markup]:
 
 
 def _marks(chart: Chart, x: Scale, labelled: bool) -> list[Markup]:
-    parts = []
-    for index, mark in enumerate(chart.marks if x.kind != "label" else ()):
-        left = float(x.share(x.numbers([mark.x]))[0])
-        if 0 <= left <= 1:
-            colour = REFERENCE_COLOUR if mark.style is None else COLOURS[mark.style]
-            parts.append(_rule(colour, left, upright=True, stroke_dasharray="3 2"))
-            side = {"dx": 3} if left < 0.75 else {"dx": -3, "text_anchor": "end"}
-            place = {"x": _percent(left), "y": f"{1 + 1.1 * (index % 3)}em", "class": "mark", **side}
-            parts += [_tag("text", printable(mark.label), **place)] if labelled else []
-    return parts
+    """Labels go on the side with room, and step down away from it so that no line crosses one."""
+    places = [(float(x.share(x.numbers([mark.x]))[0]), mark) for mark in chart.marks if x.kind != "label"]
+    places = [(left, mark) for left, mark in places if 0 <= left <= 1]
+    leftward = any(left > 0.78 for left, _ in places) and all(left > 0.22 for left, _ in places)
+    rules, labels = [], []
+    for index, (left, mark) in enumerate(sorted(places, key=lambda place: place[0], reverse=leftward)):
+        colour, depth = REFERENCE_COLOUR if mark.style is None else COLOURS[mark.style], 1.15 * index
+        start = f"{depth:.2f}em" if labelled and mark.label else 0
+        rules.append(_rule(colour, left, upright=True, stroke_dasharray="3 2", y1=start))
+        side = {"dx": -3, "text_anchor": "end"} if leftward or left > 0.78 else {"dx": 3}
+        place = {"x": _percent(left), "y": f"{0.9 + depth:.2f}em", "class": "mark", **side}
+        labels += [_tag("text", printable(mark.label), **place)] if labelled else []
+    return rules + labels
 
 
 def draw(chart: Chart, wide: bool = False) -> Drawing:
@@ -202,7 +205,7 @@ def draw(chart: Chart, wide: bool = False) -> Drawing:
         downward = chart.horizontal or any(each.kind == "ticks" for each in series)
         parts, width = _left_axis(x if chart.horizontal else y, downward)
         if panel == len(chart.panels) - 1:
-            parts += _bottom_axis(y if chart.horizontal else x, chart.horizontal, 150 if wide else 70)
+            parts += _bottom_axis(y if chart.horizontal else x, chart.horizontal, 140 if wide else 64)
         shapes = ([_heat(chart.heat, x, y)] if chart.heat else []) + _shapes(series, x, y, chart.horizontal)
         parts += [_rule("#aab3bd", 1, upright=False), _tag("svg", *shapes, **_STRETCHED)]
         for each in series:

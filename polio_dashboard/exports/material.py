@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from polio_dashboard.workbench.model import Model
-from polio_dashboard.workbench.report import Background, Chart, Column, Measure, Report
+from polio_dashboard.workbench.report import Background, Chart, Column, Measure, Reading, Report
 from polio_engine.files.comparison import Comparison, Workspace
 from polio_engine.files.links import write_link
 from polio_engine.transmission.catalogue import model_version
@@ -15,7 +15,7 @@ from polio_engine.version import __version__
 PRODUCT = "Polio policy explorer"
 LONGEST_HYPERLINK = 2000
 """Office cuts or refuses a hyperlink of more than about 2,080 characters."""
-SIGNS = {"better": "✓ ", "worse": "▲ ", "": ""}
+_SIGNS = {"better": "✓ ", "worse": "▲ ", "": ""}
 _SCREEN_ADVICE = re.compile(r"\s*Move a lever[^.]*\.$")
 _TERMS = {
     "OPV": "oral polio vaccine (t: all three types; b: types 1 and 3; m: one type; n: novel)",
@@ -26,6 +26,9 @@ _TERMS = {
     "EIP*": "the immunity above which the virus cannot keep spreading",
     "Rn": "new infections caused by each infection",
     "R0": "new infections caused by each infection if nobody is immune",
+    "R_eff": "new infections caused by each infection",
+    "POL3": "the third routine dose",
+    "TC": "the share of children that a round truly reaches",
     "SIA": "vaccination campaign",
     "PRM": "the chance that a child missed in one round is missed in the next",
     "AFP": "acute flaccid paralysis",
@@ -40,6 +43,26 @@ def version() -> str:
 def terms_in(text: str) -> dict[str, str]:
     """The abbreviations that the text uses, with their meanings."""
     return {term: meaning for term, meaning in _TERMS.items() if term in text}
+
+
+def marks_in_words(chart: Chart) -> str:
+    """The chart's labelled vertical lines, for where they cannot be drawn."""
+    return " ".join(
+        f"{mark.label}: {in_words(mark.x) if isinstance(mark.x, date) else format(mark.x, '.4g')}."
+        for mark in chart.marks
+        if mark.label
+    )
+
+
+def with_sign(reading: Reading) -> str:
+    """The difference from the reference, with a sign that does not rely on colour."""
+    return _SIGNS[reading.verdict] + reading.difference
+
+
+def brief_difference(reading: Reading) -> str:
+    """The same for a table, where the reference has its own column and need not be repeated."""
+    repeats = reading.difference.startswith("reference:")
+    return _SIGNS[reading.verdict] + (reading.verdict if repeats else reading.difference)
 
 
 @dataclass(frozen=True)
@@ -78,6 +101,17 @@ class Material:
         return self.report.columns[self.report.focus]
 
     @property
+    def changes(self) -> list[list[str]]:
+        """A row for each changed lever: its label, then its value in each column, or nothing if unchanged."""
+        columns = self.report.columns
+        rows: dict[tuple[str, str], list[str]] = {}
+        for index, column in enumerate(columns):
+            for _, label, before, after in column.changes:
+                values = rows.setdefault((label, before), [before, *[""] * (len(columns) - 1)])
+                values[index] = "; ".join(filter(None, [values[index], after]))
+        return [[label, *values] for (label, _), values in rows.items()]
+
+    @property
     def cards(self) -> list[Measure]:
         """The main measures."""
         return [measure for measure in self.report.measures if measure.on_card]
@@ -85,7 +119,9 @@ class Material:
     @property
     def charts(self) -> list[Chart]:
         """The charts that have something to show."""
-        return [chart for chart in self.report.charts if chart.series or chart.heat]
+        return [
+            chart for chart in self.report.charts if chart.heat or any(len(each.x) for each in chart.series)
+        ]
 
     @property
     def caveats(self) -> list[str]:
@@ -100,8 +136,3 @@ class Material:
         counts = self.background.inputs["status"].value_counts()
         parts = ", ".join(f"{count} {words.get(str(status), status)}" for status, count in counts.items())
         return f"Inputs: {parts}. The Excel workbook lists each with its source." if parts else ""
-
-
-def changes_in_words(column: Column) -> list[str]:
-    """What a scenario changes, a phrase for each lever."""
-    return [f"{label}: {before} → {after}" for _, label, before, after in column.changes]

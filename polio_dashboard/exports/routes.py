@@ -32,7 +32,7 @@ _DOCUMENTS = {
 
 
 class ExportRequest(Document):
-    """`root` is the dashboard's address as the browser sees it, which behind a proxy the server does not know."""
+    """`root` is the dashboard's address as the browser sees it, which a server behind a proxy cannot know."""
 
     link: str = Field(min_length=1)
     model: ModelName = "transmission"

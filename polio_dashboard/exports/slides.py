@@ -82,17 +82,18 @@ def table(
     slide: Any,
     top: float,
     widths: Sequence[float],
-    row_height: float,
+    heights: Sequence[float],
     rows: Sequence[Sequence[Paragraphs]],
     fills: Sequence[Sequence[str]],
     align: PP_ALIGN = PP_ALIGN.LEFT,
 ) -> None:
     """A table across the slide, with a colour for each cell."""
-    box = (LEFT, top, sum(widths), row_height * len(rows))
+    box = (LEFT, top, sum(widths), sum(heights))
     grid = slide.shapes.add_table(len(rows), len(widths), *map(Inches, box)).table
     for column, width in zip(grid.columns, widths, strict=True):
         column.width = Inches(width)
-    for row, contents, colours in zip(grid.rows, rows, fills, strict=True):
+    for row, height, contents, colours in zip(grid.rows, heights, rows, fills, strict=True):
+        row.height = Inches(height)
         for cell, paragraphs, colour in zip(row.cells, contents, colours, strict=True):
             cell.vertical_anchor = MSO_ANCHOR.MIDDLE
             cell.margin_left = cell.margin_right = Inches(0.1 if align == PP_ALIGN.LEFT else 0)
@@ -115,7 +116,9 @@ class Slides:
         for unused in [layout for layout in self.deck.slide_layouts if layout != self.layout]:
             self.deck.slide_layouts.remove(unused)
         theme = master.part.part_related_by(RELATIONSHIP_TYPE.THEME)
-        theme._blob = theme.blob.replace(b'typeface="Calibri"', b'typeface="Arial"')
+        theme._blob = theme.blob.replace(b'typeface="Calibri"', b'typeface="Arial"').replace(
+            b"0000FF", b"005F96"
+        )
         for placeholder in master.placeholders:
             box = (placeholder.left * 4 / 3, placeholder.top, placeholder.width * 4 / 3, placeholder.height)
             placeholder.left, placeholder.top, placeholder.width, placeholder.height = map(int, box)

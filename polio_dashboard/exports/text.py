@@ -1,6 +1,7 @@
 """Users' text, made fit for documents and file names."""
 
 import re
+import textwrap
 import unicodedata
 from collections.abc import Iterable
 
@@ -24,6 +25,11 @@ def short_names(names: Iterable[str], most: int) -> dict[str, str]:
     short = {name: shorten(name, most) for name in names}
     taken = list(short.values())
     return {name: text if taken.count(text) == 1 else name for name, text in short.items()}
+
+
+def count_lines(text: str, characters: float) -> int:
+    """How many lines the text takes when a line holds so many characters."""
+    return len(textwrap.wrap(text, int(characters)))
 
 
 def file_name(*parts: str, extension: str) -> str:

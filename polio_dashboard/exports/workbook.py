@@ -12,7 +12,7 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from polio_dashboard.exports.material import LONGEST_HYPERLINK, PRODUCT, Material, terms_in
+from polio_dashboard.exports.material import LONGEST_HYPERLINK, PRODUCT, Material, marks_in_words, terms_in
 from polio_dashboard.exports.tables import Rows, chart_rows, difference, plain_value
 from polio_dashboard.exports.text import printable
 from polio_dashboard.workbench.report import Chart
@@ -133,7 +133,7 @@ def _chart(book: Workbook, chart: Chart) -> None:
     rows = chart_rows(chart)
     sheet = _Sheet(book, chart.title.partition(":")[0], [50 if name == "Details" else 24 for name in rows[0]])
     sheet.say(chart.title, _TITLE)
-    sheet.say(" ".join([chart.help, *(f"{mark.label}: {mark.x}." for mark in chart.marks if mark.label)]))
+    sheet.say(f"{chart.help} {marks_in_words(chart)}".strip())
     sheet.row += 1
     sheet.table(rows, frozen=True)
 
