@@ -72,6 +72,12 @@ class Workspace(Document):
     format: Literal[1] = 1
     comparisons: tuple[Comparison, ...] = Field((), max_length=3)
 
+    @model_validator(mode="after")
+    def _one_each(self) -> Self:
+        if len({each.model for each in self.comparisons}) < len(self.comparisons):
+            raise ValueError("comparisons: two are for the same model; keep one")
+        return self
+
     def comparison(self, model: ModelName = "transmission") -> Comparison:
         """The model's comparison, or a fresh one."""
         return next((each for each in self.comparisons if each.model == model), None) or Comparison(
