@@ -79,3 +79,5 @@ def apply_edits() -> tuple[dict[str, Any], int]:
         return asdict(edit(EditRequest.parse(request.get_json(silent=True)))), 200
     except InputError as error:
         return {"refused": str(error)}, 200
+    except RecursionError:
+        return {"refused": "This is nested too deeply to be a scenario. Check the link or file."}, 200

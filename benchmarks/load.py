@@ -1,0 +1,175 @@
+"""A room of users on loopback, each moving a lever every five seconds, while a sweep runs as a long job.
+
+    python benchmarks/load.py [--users 20] [--seconds 120] [--workers 1]
+
+It starts its own server with an empty cache. A move is the two requests that the page makes, the edit and the
+drawing, and every move is to a new value. One user is timed alone first, with no sweep.
+"""
+
+import argparse
+import json
+import os
+import random
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from threading import Event
+
+import psutil
+import requests
+
+INTERVAL = 5.0
+LEVERS = {"campaign_reach": (30, 90), "routine_coverage": (20, 90), "campaign_coverage": (75, 95)}
+MOST_SWEEPS = 200
+
+
+def serve():
+    """`polio serve`, with a 15×15 map as a long job that needs no page."""
+    from polio_dashboard.cli import main, serve
+
+    serve.prepare_process()
+    from dash import Input, Output
+
+    from polio_dashboard import jobs
+    from polio_engine.analysis.decide import MapRequest, map_trade_off
+
+    @jobs.long_callback(Output("swept", "data"), Input("sweep", "data"), failed=lambda message: message)
+    def sweep(number):
+        axes = {"x": f"campaign_reach=0.3:{0.9 - number / 1000}:15", "y": "routine_coverage=0.2:0.9:15"}
+        request = MapRequest.parse({"scenario": {}, **axes})
+        jobs.run(request.key(), lambda evaluate: map_trade_off(request, evaluate=evaluate))
+        return "done"
+
+    main(["serve"])
+
+
+@contextmanager
+def server(workers):
+    with tempfile.TemporaryDirectory() as folder, open(f"{folder}/log", "a+") as log:
+        usual = {name: value for name, value in os.environ.items() if not name.startswith("POLIO_")}
+        own = {"POLIO_PORT": "0", "POLIO_CACHE_DIR": folder, "POLIO_WORKERS": str(workers)}
+        process = subprocess.Popen(
+            [sys.executable, __file__, "--serve"], stdout=log, stderr=log, env=usual | own
+        )
+        try:
+            for _ in range(600):
+                time.sleep(1)
+                log.seek(0)
+                if (text := log.read()).count("Ready after") == workers or process.poll() is not None:
+                    break
+            if text.count("Ready after") < workers:
+                sys.exit(f"The server did not start:\n{text}")
+            yield re.search(r"http://127\.0\.0\.1:\d+/", text)[0], psutil.Process(process.pid)
+        finally:
+            process.terminate()
+            process.wait(60)
+
+
+def callback(output, source, value):
+    outputs = [
+        dict(zip(("id", "property"), each.split("."), strict=True)) for each in output.strip(".").split("...")
+    ]
+    inputs = [{"id": source, "property": "data", "value": value}]
+    return {"output": output, "outputs": outputs if len(outputs) > 1 else outputs[0], "inputs": inputs}
+
+
+def post(session, url, body, **options):
+    answer = session.post(url, json=body, timeout=60, **options)
+    answer.raise_for_status()
+    return answer.json()
+
+
+def use(address, seed, moves, interval):
+    """The seconds that each of one user's moves took, or `None` for one that failed."""
+    chance, session, link, times = random.Random(seed), requests.Session(), "", []
+    callbacks = session.get(f"{address}_dash-dependencies", timeout=60).json()
+    output = next(each["output"] for each in callbacks if "transmission-headline" in each["output"])
+    first = time.monotonic() + chance.uniform(0, interval)
+    for move in range(moves):
+        time.sleep(max(first + move * interval - time.monotonic(), 0))
+        lever = chance.choice(list(LEVERS))
+        action = {"type": "lever", "name": lever, "value": f"{chance.uniform(*LEVERS[lever]):.2f}"}
+        started, worked = time.monotonic(), False
+        with suppress(requests.RequestException, KeyError):
+            edited = post(session, f"{address}api/edit", {"link": link, "actions": [action]})
+            link = edited["link"]
+            drawn = post(
+                session, f"{address}_dash-update-component", callback(output, "workspace-link", link)
+            )
+            worked = edited["problems"] == [""] and "sizes" in drawn["response"]["transmission-drawn"]["data"]
+        times.append(time.monotonic() - started if worked else None)
+    return times
+
+
+def keep_sweeping(address, stop):
+    """How each sweep ended. A new one starts as soon as one ends."""
+    session, url, ends = requests.Session(), f"{address}_dash-update-component", []
+    page = re.search(
+        r'id="_dash-config"[^>]*>(.*?)</script>', session.get(address, timeout=60).text, re.DOTALL
+    )
+    token = {"endId": json.loads(page[1])["end_id"]}
+    while not stop.is_set() and len(ends) < MOST_SWEEPS:
+        body = callback("swept.data", "sweep", len(ends))
+        job = post(session, url, body, params=token)
+        while not stop.wait(0.5):
+            answer = post(
+                session, url, body, params=token | {name: job[name] for name in ("cacheKey", "job")}
+            )
+            if "response" in answer:
+                ends.append(answer["response"]["swept"]["data"])
+                break
+    return ends
+
+
+def peak_memory(master, stop):
+    """The largest resident size of a web worker, and the most that a job does not share with it, in MB."""
+    worker_peak = job_peak = 0
+    while not stop.wait(1):
+        with suppress(psutil.Error):
+            for worker in master.children():
+                worker_peak = max(worker_peak, worker.memory_info().rss)
+                job_peak = max([job_peak, *(job.memory_full_info().uss for job in worker.children())])
+    return worker_peak / 1e6, job_peak / 1e6
+
+
+def percentile(times, share):
+    ordered = sorted(each for each in times if each is not None)
+    return ordered[min(int(share * len(ordered)), len(ordered) - 1)] if ordered else float("nan")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--users", type=int, default=20, choices=range(1, 101), metavar="1-100")
+    parser.add_argument("--seconds", type=int, default=120, choices=range(5, 601), metavar="5-600")
+    parser.add_argument("--workers", type=int, default=1, choices=range(1, 9), metavar="1-8")
+    asked = parser.parse_args()
+    moves, stop = int(asked.seconds / INTERVAL), Event()
+    with server(asked.workers) as (address, master), ThreadPoolExecutor(asked.users + 2) as pool:
+        alone = use(address, "alone", 2 * moves, 0.5)
+        sweeps, memory = pool.submit(keep_sweeping, address, stop), pool.submit(peak_memory, master, stop)
+        try:
+            users = pool.map(lambda seed: use(address, seed, moves, INTERVAL), range(asked.users))
+            room = [each for times in users for each in times]
+        finally:
+            stop.set()
+    problems = [end for end in sweeps.result() if end != "done"]
+    errors = (alone + room).count(None) + len(problems)
+    for name, times in (("One user", alone), (f"{asked.users} users and a sweep", room)):
+        middle, high = (1000 * percentile(times, share) for share in (0.5, 0.95))
+        print(f"{name}: {len(times)} moves, median {middle:.0f} ms, 95th percentile {high:.0f} ms")
+    print(
+        f"95th percentile over one user's: {percentile(room, 0.95) / percentile(alone, 0.95):.2f} (target 4)"
+    )
+    print(f"Errors: {errors} (target 0). Sweeps finished: {sweeps.result().count('done')}", *set(problems))
+    print(
+        "Peak memory: {:.0f} MB per worker (target 600), and {:.0f} MB more per job".format(*memory.result())
+    )
+    return int(errors > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(serve() if sys.argv[1:] == ["--serve"] else main())

@@ -1,0 +1,199 @@
+"""Real servers on loopback, and a client that speaks to them as the page does."""
+
+import json
+import os
+import re
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import numpy as np
+import pytest
+import requests
+
+from polio_engine.analysis.decide import MapRequest, evaluate_serially, map_trade_off
+
+PROBE_SITE = [sys.executable, str(Path(__file__).with_name("probe_site.py"))]
+
+
+def until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return found
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running(command, log, cwd=None, **settings):
+    environment = {name: value for name, value in os.environ.items() if not name.startswith("POLIO_")}
+    with log.open("a") as output:
+        process = subprocess.Popen(
+            command, stdout=output, stderr=output, env=environment | settings, cwd=cwd, start_new_session=True
+        )
+    try:
+        yield process
+    finally:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def _output(text):
+    return dict(zip(("id", "property"), text.rsplit(".", 1), strict=True))
+
+
+class Site:
+    def __init__(self, process, log, password):
+        self.process, self.log, self.auth = process, log, ("anyone", password) if password else None
+        self.address = until(lambda: self._alive() and re.search(r"http://\S+", log.read_text()))[0]
+        self.root = re.match(r"http://[^/]+", self.address)[0]
+
+    def _alive(self):
+        assert self.process.poll() is None, self.log.read_text()
+        return True
+
+    def wait(self):
+        until(lambda: self._alive() and requests.get(f"{self.root}/healthz", timeout=200).ok, 600)
+        return self
+
+    def get(self, path="", **options):
+        return requests.get(self.address + path, auth=self.auth, timeout=120, **options)
+
+    def post(self, path, body, **options):
+        return requests.post(self.address + path, json=body, auth=self.auth, timeout=120, **options)
+
+    def edit(self, *actions, link=""):
+        return self.post("api/edit", {"link": link, "actions": actions}).json()
+
+    def link(self, reach, name="Scenario A"):
+        lever = {"type": "lever", "name": "campaign_reach", "value": str(reach)}
+        edited = self.edit(lever, {"type": "rename", "value": name})
+        assert edited["problems"] == ["", ""]
+        return edited["link"]
+
+    def draw(self, link):
+        """What the Explore page shows for a link."""
+        callbacks = self.get("_dash-dependencies").json()
+        output = next(each["output"] for each in callbacks if "transmission-headline" in each["output"])
+        body = {
+            "output": output,
+            "outputs": [_output(text) for text in output.strip(".").split("...")],
+            "inputs": [{"id": "workspace-link", "property": "data", "value": link}],
+        }
+        answer = self.post("_dash-update-component", body)
+        assert answer.status_code == 200, self.log.read_text()
+        drawn = answer.json()["response"]
+        assert not drawn["transmission-drawn"]["data"].get("failed")
+        return drawn
+
+
+class Job:
+    """A small trade-off map, run by `probe_site`. A held job waits in its turn until it is released."""
+
+    def __init__(self, site, folder, question, held):
+        folder.mkdir(exist_ok=True)
+        self.site, self.folder, self.progress = site, folder, []
+        if held:
+            (folder / "hold").touch()
+        page = re.search(r'id="_dash-config"[^>]*>(.*?)</script>', site.get().text, re.DOTALL)[1]
+        self._page = {"endId": json.loads(page)["end_id"]}
+        self._body = self._call("probe-answer.data", "probe-question", question | {"folder": str(folder)})
+        started = site.post("_dash-update-component", self._body, params=self._page).json()
+        self._handles = {"cacheKey": started["cacheKey"], "job": started["job"]}
+
+    @staticmethod
+    def _call(output, source, value):
+        inputs = [{"id": source, "property": "data", "value": value}]
+        return {"output": output, "outputs": _output(output), "inputs": inputs}
+
+    def poll(self):
+        answer = self.site.post("_dash-update-component", self._body, params=self._page | self._handles)
+        assert answer.ok, self.site.log.read_text()
+        body = answer.json() if answer.status_code == 200 else {"response": {}}
+        self.progress += body.get("progress", {}).values()
+        if "response" in body:
+            return body["response"].get("probe-answer", {"data": {"unchanged": True}})["data"]
+        return None
+
+    def result(self):
+        return until(self.poll)
+
+    def runs(self):
+        """The process of each computation so far."""
+        path = self.folder / "runs"
+        return [int(line) for line in path.read_text().split()] if path.exists() else []
+
+    def started(self):
+        def computing():
+            assert (ended := self.poll()) is None, ended
+            return self.progress
+
+        until(computing)
+        return self
+
+    def release(self):
+        (self.folder / "hold").unlink(missing_ok=True)
+        return self
+
+    def cancel(self):
+        body = self._call("probe-cancel.id", "probe-cancel", 1)
+        assert self.site.post(
+            "_dash-update-component", body, params=self._page | {"cancelJob": self._handles["job"]}
+        ).ok
+
+
+class Tools:
+    probe_site = PROBE_SITE
+    until, free_port, running = map(staticmethod, (until, free_port, running))
+
+    @staticmethod
+    @contextmanager
+    def site(folder, command=PROBE_SITE, **settings):
+        settings = {"POLIO_PORT": "0", "POLIO_CACHE_DIR": str(folder)} | settings
+        with running([*command, "serve"], folder / "server.log", cwd=folder, **settings) as process:
+            yield Site(process, folder / "server.log", settings.get("POLIO_PASSWORD"))
+
+
+@pytest.fixture(scope="session")
+def tools():
+    return Tools
+
+
+@pytest.fixture(scope="session")
+def small_map():
+    """A question for the probe, and the library's own answer to it."""
+    asked = {
+        "scenario": {"situation": "nw-nigeria", "end_year": 2016},
+        "x": {"lever": "campaign_reach", "values": [0.3, 0.5, 0.7, 0.9]},
+        "y": {"lever": "routine_coverage", "values": [0.2, 0.4, 0.6, 0.8]},
+    }
+    tasks = []
+    answer = map_trade_off(
+        MapRequest.parse(asked), evaluate=lambda batch: tasks.extend(batch) or evaluate_serially(batch)
+    )
+    return {"map": asked, "task": tasks[0]}, pytest.approx(np.ravel(answer.values("total_cases")).tolist())
+
+
+@pytest.fixture
+def start_job(tmp_path, small_map):
+    jobs = []
+
+    def start(site, name="job", held=False, **changes):
+        question = small_map[0] | {"map": small_map[0]["map"] | changes}
+        jobs.append(Job(site, tmp_path / name, question, held))
+        return jobs[-1]
+
+    yield start
+    for job in jobs:
+        job.release()
