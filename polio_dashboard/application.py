@@ -6,7 +6,7 @@ import dash
 from flask import Flask
 from flask_compress import Compress
 
-from polio_dashboard import cache, jobs, logs, routes, security, shell
+from polio_dashboard import cache, jobs, logs, routes, security, shell, stores
 from polio_dashboard.exports import routes as exports
 from polio_dashboard.learn import guide
 from polio_dashboard.readiness import warm_up
@@ -28,7 +28,7 @@ def build_app() -> dash.Dash:
     """The dashboard, with its models not yet prepared."""
     logs.configure()
     server = Flask(__name__, static_folder=None)
-    server.secret_key = cache.secret()
+    server.secret_key = stores.secret()
     server.config.update(COMPRESS_ALGORITHM=["zstd", "br", "gzip"], COMPRESS_LEVEL=3, COMPRESS_BR_LEVEL=3)
     logs.record_requests(server)
     Compress(server)
@@ -37,7 +37,7 @@ def build_app() -> dash.Dash:
     cache.start(server)
     app: dash.Dash = dash.Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]  # Dash documents this but does not annotate it
         url_base_pathname=settings().url_prefix,
         background_callback_manager=jobs.manager(),
         use_pages=True,

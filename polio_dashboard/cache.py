@@ -23,7 +23,7 @@ from polio_dashboard import stores
 from polio_dashboard.settings import settings
 from polio_engine.transmission.catalogue import model_version
 
-__all__ = ["ResultCache", "cached", "code_version", "folder", "refreshing", "secret", "start"]
+__all__ = ["ResultCache", "cached", "code_version", "refreshing", "start"]
 
 T = TypeVar("T")
 _MISSING: Any = object()
@@ -121,24 +121,12 @@ class ResultCache:
             _log.warning("The cache failed (%s). Results are computed without it.", type(error).__name__)
 
 
-@cache
-def folder() -> Path | None:
-    """This server's private folder, if any place is writable."""
-    return stores.private_folder(settings().cache_dir)
-
-
-@cache
-def secret() -> str:
-    """The key that signs cached results and the handles of jobs."""
-    return settings().secret_key or stores.folder_secret(folder())
-
-
 def open_store(*_flask_caching_arguments: Any) -> stores.Store:
     """The back end that the settings ask for."""
     limit = round(settings().cache_mb * 1e6)
     if settings().redis_url:
         return stores.RedisStore(stores.redis_client(), limit)
-    place = folder()
+    place = stores.folder()
     return stores.FolderStore(place, limit) if place else stores.Store()
 
 
@@ -149,7 +137,7 @@ def start(server: Flask) -> None:
     """Attach the cache to the server. Until then nothing is kept."""
     global _results
     extension = Cache(server, config={"CACHE_TYPE": f"{__name__}.open_store"})
-    _results = ResultCache(server.extensions["cache"][extension], secret(), code_version())
+    _results = ResultCache(server.extensions["cache"][extension], stores.secret(), code_version())
 
 
 def cached(key: tuple[object, ...], compute: Callable[[], T]) -> T:

@@ -62,6 +62,18 @@ def folder_secret(folder: Path | None) -> str:
     return fresh
 
 
+@cache
+def folder() -> Path | None:
+    """This server's private folder, if any place is writable."""
+    return private_folder(settings().cache_dir)
+
+
+@cache
+def secret() -> str:
+    """The key that signs cached results and the handles of jobs."""
+    return settings().secret_key or folder_secret(folder())
+
+
 class Store(BaseCache):
     """Keeps nothing. The methods of its subclasses may raise any error."""
 

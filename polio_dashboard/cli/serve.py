@@ -67,6 +67,9 @@ def serve_with_gunicorn(listener: socket.socket) -> None:
     """Each worker loads the app itself, so that the master can replace one that dies."""
     from gunicorn.app.base import BaseApplication
 
+    from polio_dashboard import stores
+
+    stores.folder(), stores.secret()  # chosen here, so that all the workers inherit the same
     options = {
         "bind": f"fd://{listener.detach()}",
         "workers": settings().workers,

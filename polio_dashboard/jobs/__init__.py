@@ -84,7 +84,7 @@ def long_callback(*dependencies: Any, failed: Callable[[str], Any], **options: A
                 logging.getLogger(__name__).exception("A job failed")
                 return refusal(FAILED)
 
-        defaults = {"interval": _POLL_MILLISECONDS, "prevent_initial_call": True}
+        defaults: dict[str, Any] = {"interval": _POLL_MILLISECONDS, "prevent_initial_call": True}
         return dash.callback(
             *dependencies,
             background=True,

@@ -20,7 +20,7 @@ from filelock import FileLock, Timeout
 from flask import Flask
 from numba.core.compiler_lock import global_compiler_lock
 
-from polio_dashboard import cache, readiness
+from polio_dashboard import cache, readiness, stores
 from polio_dashboard.jobs import forking, problems
 from polio_dashboard.settings import settings
 from polio_engine.analysis.decide import Evaluate, evaluate_serially
@@ -33,7 +33,7 @@ _using_store = RLock()
 
 
 def _folder() -> Path:
-    if (place := cache.folder()) is None:
+    if (place := stores.folder()) is None:
         raise OSError("no folder is writable")
     return place
 

@@ -21,7 +21,7 @@ NO_UPDATE = {"_dash_no_update": "_dash_no_update"}
 """The result of a cancelled job."""
 LOW_PRIORITY = 15
 
-_MARK = "\x1e"
+_MARK = "\x02"
 
 
 def most_jobs() -> int:

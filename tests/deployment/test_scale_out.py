@@ -34,7 +34,7 @@ def cluster(tools, tmp_path_factory):
             tools.until(lambda: "Ready to accept" in log.read_text())
             return process
 
-        cluster = SimpleNamespace(client=client, start_redis=start_redis, redis=start_redis())
+        cluster = SimpleNamespace(client=client, port=port, start_redis=start_redis, redis=start_redis())
         cluster.has_worker = lambda: client.keys("polio-*:worker")
         cluster.site = stack.enter_context(tools.site(folder, POLIO_WORKERS="2", **settings))
         command = [*tools.probe_site, "worker", "--processes", "2"]
@@ -73,7 +73,7 @@ def test_a_killed_worker_gives_a_message_and_is_replaced(cluster, start_job, sma
 
 
 def test_redis_holds_no_more_than_the_limit_and_keeps_what_is_used(cluster):
-    client = redis.Redis(**cluster.client.connection_pool.connection_kwargs | {"db": 1})
+    client = redis.Redis("127.0.0.1", cluster.port, db=1)
     cache = ResultCache(RedisStore(client, 50_000), "secret", "1")
     for number in range(30):
         cache.cached((number,), lambda: bytes(9000))
