@@ -1,6 +1,7 @@
 """A place: its people, transmission, vaccination history, reported cases and reference policy."""
 
 import hashlib
+import json
 from datetime import date
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
@@ -372,7 +373,8 @@ class Situation(Document):
                 raise ValueError(
                     f"routine.boosters: no age group after infancy starts at {booster.age_months}"
                 )
-        self._fingerprint = hashlib.sha256(self.model_dump_json().encode()).hexdigest()
+        canonical = json.dumps(self.model_dump(mode="json"), sort_keys=True)
+        self._fingerprint = hashlib.sha256(canonical.encode()).hexdigest()
         return self
 
     def __hash__(self) -> int:
