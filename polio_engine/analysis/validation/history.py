@@ -17,7 +17,9 @@ _COURSE = "Outbreaks and elimination"
 
 
 def _shown(value: float | date | None) -> float | str:
-    return in_words(value) if isinstance(value, date) else "never" if value is None else value
+    return (
+        in_words(value) if isinstance(value, date) else "not in the years watched" if value is None else value
+    )
 
 
 def targets(runs: Runs, place: str) -> Iterator[Comparison]:
