@@ -2,12 +2,23 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic_core import to_jsonable_python
 
 from polio_engine.errors import InputError, explain
 
 Fraction = Annotated[float, Field(ge=0, le=1)]
 Positive = Annotated[float, Field(gt=0)]
+
+
+def _plain(values: dict[str, Any]) -> Any:
+    return to_jsonable_python(
+        values, fallback=lambda other: other.item() if hasattr(other, "item") else str(other)
+    )
+
+
+PlainData = Annotated[dict[str, Any], AfterValidator(_plain)]
+"""Values kept as JSON would hold them, so that a document equals its saved copy."""
 
 
 class Document(BaseModel):

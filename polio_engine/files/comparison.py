@@ -1,10 +1,10 @@
 """Up to four named scenarios beside their reference: what the page holds, saves and shares."""
 
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from polio_engine.document import Document
+from polio_engine.document import Document, PlainData
 from polio_engine.transmission.scenario import Scenario
 
 FORMAT = 1
@@ -16,7 +16,7 @@ class Variant(Document):
     """One scenario: the levers it changes. `style` picks its colour and dash, and stays with it."""
 
     name: str = Field(min_length=1, max_length=80)
-    changes: dict[str, Any] = {}
+    changes: PlainData = {}
     hidden: bool = False
     style: int = Field(0, ge=0, lt=MAX_SCENARIOS)
 
@@ -29,7 +29,7 @@ class Comparison(Document):
 
     format: Literal[1] = 1
     model: ModelName = "transmission"
-    base: dict[str, Any] = {}
+    base: PlainData = {}
     scenarios: tuple[Variant, ...] = Field((Variant(name="Scenario A"),), max_length=MAX_SCENARIOS)
     active: int | None = 0
     view: dict[str, str] = Field({}, max_length=40)

@@ -6,9 +6,8 @@ from functools import lru_cache
 from typing import Any, Literal, Self
 
 from pydantic import Field, PrivateAttr, field_validator, model_validator
-from pydantic_core import to_jsonable_python
 
-from polio_engine.document import Document
+from polio_engine.document import Document, PlainData
 from polio_engine.errors import InputError
 from polio_engine.transmission.catalogue import DEFAULT_SITUATION, load_situation, model_version
 from polio_engine.transmission.policy import Policy, Year
@@ -27,8 +26,8 @@ class Scenario(Document):
     format: Literal[1] = 1
     name: str = Field("Reference", max_length=80)
     situation: str | Situation = DEFAULT_SITUATION
-    inputs: dict[str, Any] = Field({}, max_length=200)
-    changes: dict[str, Any] = {}
+    inputs: PlainData = Field({}, max_length=200)
+    changes: PlainData = {}
     end_year: Year | None = None
 
     _place: Situation = PrivateAttr()
@@ -38,11 +37,6 @@ class Scenario(Document):
     @classmethod
     def _whole_situation(cls, value: Any) -> Any:
         return Situation.parse(value) if isinstance(value, dict) else value
-
-    @field_validator("inputs", "changes")
-    @classmethod
-    def _plain_data(cls, value: dict[str, Any]) -> Any:
-        return to_jsonable_python(value, fallback=lambda number: number.item())
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:

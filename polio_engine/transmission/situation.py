@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, PrivateAttr, field_validator, model_validator
 
-from polio_engine.document import Document, Fraction, Positive
+from polio_engine.document import Document, Fraction, PlainData, Positive
 from polio_engine.errors import InputError
 from polio_engine.provenance import Provenance, Status
 from polio_engine.transmission.biology import Biology, load_biology
@@ -254,7 +254,7 @@ class Preset(Document):
     id: str = Field(pattern=r"^[a-z0-9-]+$", max_length=60)
     name: str = Field(max_length=80)
     description: str = Field("", max_length=500)
-    changes: dict[str, Any]
+    changes: PlainData
 
 
 class FittedInput(Document):
