@@ -137,7 +137,7 @@ def _coarse(heat: Heat) -> tuple[pd.DataFrame, str]:
     if scales.is_dated(heat.x) and len(heat.x) > _HEAT_COLUMNS:
         years = pd.DatetimeIndex(heat.x).year
         # The chart's data run one point past each end of the period, which is no year's mean.
-        whole = np.asarray(years.map(years.value_counts()) > 1)
+        whole = np.asarray(years.duplicated(keep=False))
         if years[whole].nunique() > 2:
             frame, note = frame.T[whole].groupby(years[whole]).mean().T, " Yearly means."
     down, across = ceil(len(frame) / _HEAT_ROWS), ceil(frame.shape[1] / _HEAT_COLUMNS)

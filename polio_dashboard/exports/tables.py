@@ -102,7 +102,7 @@ def chart_rows(chart: Chart) -> Rows:
         keys.sort()
     dated = chart.on_time_axis if not parts else is_dated(parts[0][1])
     x_label = (chart.y_label if chart.horizontal else chart.x_label) or ("Date" if dated else "Group")
-    rows = [[x_label, *(heading for heading, _, _ in parts)]]
+    rows: Rows = [[x_label, *(heading for heading, _, _ in parts)]]
     rows += [[key[0], *(column.get(key) for column in columns)] for key in keys]
     for series in chart.series:
         if series.kind == "spans":
