@@ -169,7 +169,7 @@
   });
 
   function withShared(action, form) {
-    const fields = [...form.closest(".steps").querySelectorAll("[data-shared] [name]")].filter((field) => field.type !== "radio" || field.checked);
+    const fields = [...form.closest(".calendar-panel").querySelectorAll("[data-shared] [name]")].filter((field) => field.type !== "radio" || field.checked);
     const ticked = grid.api?.getSelectedRows().map((row) => row.id);
     return { ...Object.fromEntries(fields.map((field) => [field.name, field.value])), ...action, ticked };
   }

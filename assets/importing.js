@@ -14,7 +14,7 @@
 
   function read() {
     table = null;
-    one("#import-preview").parentElement.classList.add("reading-table");
+    document.getElementById("import").classList.add("reading-table");
     send("source", { source: { ...source, kind: kind(), options: valuesOf("#import-options [name]") } });
   }
 
@@ -23,6 +23,13 @@
     source = given;
     all("[data-answered]").forEach((field) => { field.value = ""; delete field.dataset.answered; });
     read();
+  }
+
+  /** Choosing another kind means a new table, unless the last one could not be read as its kind. */
+  function forget() {
+    source = null;
+    dash_clientside.set_props("import-preview", { children: null });
+    dash_clientside.set_props("import-table", { data: null });
   }
 
   polio.tableRead = (understood) => {
@@ -42,7 +49,10 @@
     if (new Blob([text]).size > limit) polio.say(`The pasted text is over the limit of ${limit / 1e6} MB. Paste fewer rows.`, true);
     else readNew({ text });
   };
-  polio.local["read-again"] = () => (source && !("text" in source) ? read() : ((source = { text: one("#import-text").value }), read()));
+  polio.local["read-again"] = () => {
+    if (!source?.filename) source = { text: one("#import-text").value };
+    read();
+  };
   polio.local.answer = ({ option, answer }) => {
     const field = all("#import-options [name]").find(({ name }) => name === option);
     [field.value, field.dataset.answered] = [answer, ""];
@@ -57,13 +67,14 @@
 
   document.addEventListener("change", ({ target }) => {
     if (target.matches("#import fieldset input")) explain();
-    else if (target.matches("#import [name=kind]") && source) readNew(source);
+    else if (target.matches("#import [name=kind]") && source) (table ? forget : readNew)(source);
   });
   document.addEventListener("polio:edited", ({ detail: { answer, action, problem, settled } }) => {
-    if (!one("#import-preview .panel") && !one("#import-status")?.textContent) [source, table] = [null, null];
+    // Coming back from another page, the tab is empty again.
+    if (!one("#import-preview .panel") && !document.querySelector(".reading-table")) [source, table] = [null, null];
     if (table && settled && answer.view.tab === "import") explain();
     if (action?.type === "import-table" && !problem) {
-      document.querySelector(".view-tab[data-value=" + answer.view.tab + "]").focus({ preventScroll: true });
+      document.querySelector(`.view-tab[data-value=${answer.view.tab}]`).focus({ preventScroll: true });
       window.scrollTo(0, 0);
     }
   });

@@ -133,7 +133,7 @@ def layout() -> html.Section:
         [
             html.Div(tools, className="row calendar-tools"),
             *(
-                html.Div(steps, id=id_, className="panel steps", hidden=True)
+                html.Div(steps, id=id_, className="panel calendar-panel", hidden=True)
                 for id_, (_, steps) in panels.items()
             ),
             html.Div(trouble, className="row trouble", hidden=True),

@@ -64,6 +64,9 @@ def _filled(placement: Placement, part: str, rows: Dated) -> list[Round]:
             gaps.append(f"{label}: {next(iter(values)) if throughout else ', '.join(parts)}")
     if gaps:
         placement.say(part, f"What the table does not give is assumed. {'; '.join(gaps)}.", warning=True)
+    if 0 < (unsized := sum(row.fraction is None for _, row in rows)) < len(rows):
+        text = f"Taken to cover the whole area, which overstates a local round: {plural(unsized, 'round')}."
+        placement.say(part, text, warning=True)
     return [rounds[index] for index in range(len(rows))]
 
 

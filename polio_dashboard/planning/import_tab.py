@@ -168,20 +168,12 @@ def _cell(column: str, value: Any) -> str:
     return f"{value:,}" if column in ("target", "cases") else {"cvdpv": "cVDPV"}.get(value, str(value))
 
 
+def _warning(note: tables.Note) -> str:
+    return f"{note}. See “{_OPTIONS[note.option]}” under Reading options." if note.option else f"{note}."
+
+
 def preview(imported: tables.Imported, kind: str) -> list[Any]:
-    """Every note, warnings first, and the first rows as they were understood."""
-    notes = [
-        (
-            f"{note}."
-            + (
-                f" See “{_OPTIONS[note.option]}” under Reading options."
-                if note.option and note.warning
-                else ""
-            ),
-            note.warning,
-        )
-        for note in sorted(imported.notes, key=lambda note: not note.warning)
-    ]
+    """The warnings, the first rows as they were understood, and every other note."""
     rows = imported.records()
     columns = [name for name in _HEADINGS if any(row.get(name) is not None for row in rows)]
     headings = _HEADINGS | ({"coverage": "Coverage"} if kind == "coverage" else {})
@@ -193,7 +185,8 @@ def preview(imported: tables.Imported, kind: str) -> list[Any]:
         "Download all as understood", "download-table", look="quiet", table="read", format="csv"
     )
     return [
-        lines(notes),
+        lines((_warning(note), True) for note in imported.notes if note.warning),
         table([headings[name] for name in columns], body, "The table as it was understood"),
         html.Div([html.Span(f"{count}.", className="muted"), download], className="row"),
+        lines((f"{note}.", False) for note in imported.notes if not note.warning),
     ]
