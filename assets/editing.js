@@ -7,6 +7,9 @@
   });
   document.addEventListener("polio:edited", ({ detail: { action, origin, problem } }) => {
     if (problem || !action) return;
+    if (action.type === "save-situation" && document.querySelector(".assumptions")) {
+      dash_clientside.set_props("assumptions-save", { data: { link: window.polio.link(), at: Date.now() } });
+    }
     for (const entry of refused()) {
       const control = entry.closest("[data-control]");
       const reset = action.type === "reset-input" && (!action.name || action.name === control.dataset.control);

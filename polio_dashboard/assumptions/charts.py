@@ -39,7 +39,8 @@ _YEARS_COMPARED = 30
 
 def _chart(id: str, title: str, help: str, series: list[Series], x: str, y: str, **settings: bool) -> Chart:
     percent, log = settings.get("percent", False), settings.get("log", False)
-    return Chart(id, title, help, tuple(series), x, y, percent, log, on_time_axis=False)
+    span = 0, float(series[0].x[-1])
+    return Chart(id, title, help, tuple(series), x, y, percent, log, x_range=span, on_time_axis=False)
 
 
 def _line(values: pd.Series, name: str, colour: str, dash: str) -> Series:

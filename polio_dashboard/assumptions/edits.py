@@ -15,7 +15,7 @@ from polio_dashboard.workbench.model import Model
 from polio_engine.errors import InputError
 from polio_engine.files.comparison import Comparison
 from polio_engine.transmission import input_words
-from polio_engine.transmission.countries import CountryForm, form_inputs, read_form, with_form
+from polio_engine.transmission.countries import TIERS, CountryForm, form_inputs, read_form, with_form
 from polio_engine.transmission.scenario import Scenario
 from polio_engine.transmission.situation import Situation
 
@@ -41,10 +41,15 @@ def original(scenario: Scenario) -> Situation:
 
 def short_form(place: Situation) -> CountryForm | None:
     """The short form, for a template that it can describe."""
+    if place.standing != "template":
+        return None
     try:
-        return read_form(place) if place.standing == "template" else None
+        forms = [read_form(place).replace(tier=tier) for tier in TIERS]
     except InputError:
         return None
+    # The tier is told by the takes, so that editing R0 alone does not look like choosing another.
+    takes = place.input("take").items()
+    return min(forms, key=lambda form: sum(form_inputs(form)["take"][name] != take for name, take in takes))
 
 
 def within(path: str, group: str) -> bool:
@@ -128,18 +133,23 @@ def _with_entry(scenario: Scenario, entry: Entry, value: Any) -> tuple[Scenario,
 
 
 def _with_answer(scenario: Scenario, name: str, value: Any) -> tuple[Scenario, str]:
-    form = short_form(scenario.place)
-    if form is None:
+    if short_form(scenario.place) is None:
         raise InputError("The short form is only for a country's template. Choose a country first.")
     if name == "under_vaccinated_share":
         return _with_share(scenario, value)
     try:
-        return with_form(scenario, form.replace(**{name: value})), ""
+        answered = read_form(scenario.place).replace(**{name: value})
     except InputError as error:
         field, _, problem = str(error).partition(": ")
         raise InputError(
             f"{QUESTIONS[field].label}: {problem}." if field in QUESTIONS else str(error)
         ) from None
+    if name != "tier":
+        return with_form(scenario, answered), ""
+    for path, each in form_inputs(answered).items():
+        if within(path, "transmission") or path == "take":
+            scenario = _with(scenario, path, each)
+    return scenario, "R0, the share of spread through the throat and every take are now this tier's."
 
 
 def _holding(comparison: Comparison, scenario: Scenario, message: str = "") -> Outcome:
@@ -187,6 +197,12 @@ def reset_input(model: Model, comparison: Comparison, fields: Fields) -> Outcome
     return _holding(comparison, scenario.replace(inputs=kept), message)
 
 
+@action("save-situation")
+def await_edits(model: Model, comparison: Comparison, fields: Fields) -> Outcome:
+    """Changes nothing. Saving queues behind the edits, so the file has the value that was just typed."""
+    return comparison
+
+
 def _values(place: Situation) -> dict[str, Any]:
     """What each control that applies to the situation holds."""
     values = {
@@ -225,8 +241,6 @@ def _in_words(control: Control, value: str | bool) -> str:
         return "yes" if value else "no"
     if not value:
         return "none"
-    if control is entries.PEOPLE.control:
-        return f"{int(value):,}"
     return f"{value}%" if control.kind == "fraction" else value
 
 

@@ -131,7 +131,7 @@ def shown(entry: Entry, place: Situation) -> str | bool:
     if entry is NAME or value is None:
         return value or ""
     if entry is PEOPLE:
-        return f"{people(place):.0f}"
+        return f"{people(place):,.0f}".replace(",", " ")
     return "; ".join(f"{entry.scale * each:.6g}" for each in (value if isinstance(value, list) else [value]))
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from dash import Input, Output, State, callback, clientside_callback, dcc, html, no_update
+from dash import Input, Output, callback, clientside_callback, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
 from polio_dashboard.assumptions import edits, fields
@@ -110,7 +110,8 @@ def _editor() -> html.Section:
     first, second, *rest = groups.values()
     upload = Field(type="file", accept=".toml,.json", className="unseen", **data(action="open"))
     files = [
-        html.Button("Save as a file", id="assumptions-save", type="button"),
+        button("Save as a file", "save-situation"),
+        dcc.Store(id="assumptions-save"),
         html.Label(["Load a file", upload], className="button"),
         dcc.Download(id="assumptions-file"),
     ]
@@ -158,8 +159,8 @@ def layout() -> html.Div:
             html.H1("Assumptions"),
             html.P("What goes into the models, where it came from, and how to change it.", className="lead"),
             html.Div(tools, className="row apart settings page-tools"),
-            html.Section(id="assumptions-story", className="panel"),
             _short_form(),
+            html.Section(id="assumptions-story", className="panel"),
             _editor(),
             html.H2("The biology behind the model"),
             html.P("Drawn from the inputs in force. Figure numbers are those of the 2013 paper's appendix."),
@@ -277,14 +278,13 @@ def draw(link: str | None) -> dict[str, Any]:
 
 @callback(
     Output("assumptions-file", "data"),
-    Input("assumptions-save", "n_clicks"),
-    State(LINK, "data"),
+    Input("assumptions-save", "data"),
     prevent_initial_call=True,
 )
-def save(clicks: int | None, link: str | None) -> dict[str, Any]:
-    if not clicks or not link:
+def save(request: dict[str, Any] | None) -> dict[str, Any]:
+    if not request:
         raise PreventUpdate
-    copy = own_copy(open_comparison(link).scenario(None))
+    copy = own_copy(open_comparison(request.get("link")).scenario(None))
     return dcc.send_string(write_document(copy), f"{file_stem(copy.name)}.toml", "application/toml")
 
 

@@ -1,50 +1,47 @@
-"""The evidence, computed in a process of its own so that it never holds up a lever.
+"""Everything that the Evidence page shows, computed from the models."""
 
-Run as a module, it prints a line of JSON for each step: what that step adds to the evidence.
-"""
-
-import json
-import os
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from polio_dashboard.explore.charts import reported_by_year
 from polio_engine.analysis.validation import comparisons
 from polio_engine.analysis.validation.runs import SITUATIONS, run
+from polio_engine.provenance import Comparison
 
-_LOW_PRIORITY = 5
+_SHARE_FOR_COURSES = 0.2
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`courses` has a `course` for each shipped situation."""
+
+    comparisons: list[Comparison]
+    courses: list[dict[str, Any]]
 
 
 def course(situation: str) -> dict[str, Any]:
     """A situation's wild and vaccine-derived cases by year, in the model and as reported."""
     result = run(situation)
-    cases = result.monthly_cases()[["wild_cases", "cvdpv_cases"]].sum(axis=1)
-    model, reported = cases.groupby(lambda month: month.year).sum(), reported_by_year(result.scenario, None)
+    model = result.monthly_cases().groupby(lambda month: month.year).sum()
+    reported = reported_by_year(result.scenario, None)
     return {
         "situation": situation,
         "years": model.index.tolist(),
-        "model": model.tolist(),
+        "wild": model["wild_cases"].tolist(),
+        "cvdpv": model["cvdpv_cases"].tolist(),
         "reported_years": [middle.year for middle in reported.index],
         "reported": reported.tolist(),
     }
 
 
-def _send(**parts: Any) -> None:
-    print(json.dumps(parts), flush=True)
-
-
-def main() -> None:
-    """The runs come first: the comparisons then reuse them."""
-    if hasattr(os, "nice"):
-        os.nice(_LOW_PRIORITY)
+def compute_evidence(progress: Callable[[float], None]) -> Evidence:
+    """`progress` gets the share of the work done. The comparisons reuse the years that the courses ran."""
     courses = []
-    for done, situation in enumerate(SITUATIONS, 1):
+    for done, situation in enumerate(SITUATIONS):
+        progress(_SHARE_FOR_COURSES * done / len(SITUATIONS))
         courses.append(course(situation))
-        _send(share=done / len(SITUATIONS) / 5)
-    _send(courses=courses)
-    found = comparisons(lambda done, steps: _send(share=(1 + 4 * done / steps) / 5))
-    _send(comparisons=[asdict(comparison) for comparison in found])
-
-
-if __name__ == "__main__":
-    main()
+    rest = 1 - _SHARE_FOR_COURSES
+    found = comparisons(lambda done, steps: progress(1 - rest + rest * done / steps))
+    tested = {each.group for each in found if each.role == "independent"}
+    return Evidence(sorted(found, key=lambda each: each.group not in tested), courses)

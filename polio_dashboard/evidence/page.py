@@ -1,30 +1,40 @@
-"""The Evidence page's layout, and the callbacks that fill it as the evidence is computed."""
+"""The Evidence page's layout, and the job that fills it."""
 
+from collections.abc import Callable
 from typing import Any
 
-from dash import Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import Input, Output, callback, dcc, html
 from dash.exceptions import PreventUpdate
 
+from polio_dashboard import jobs
 from polio_dashboard.components import PageShown, aria
 from polio_dashboard.evidence import views
-from polio_dashboard.evidence.job import JOB
-from polio_engine.provenance import Comparison
-
-_POLL_MS = 1000
-_FAILED = "The evidence could not be computed. The server's log, or the command polio validate, says why."
+from polio_dashboard.evidence.compute import Evidence, compute_evidence
 
 
 def layout() -> html.Div:
-    """The page, which shows at once and fills as results arrive."""
+    """The page, which shows at once and is filled when the job ends."""
     waiting = [
         html.P("Running the models…", id="evidence-status", role="status"),
-        html.Progress(id="evidence-progress", value="0", max="1", **aria(label="Share of the work done")),
+        html.Progress(id="evidence-progress", max="1", **aria(label="Share of the work done")),
         html.P(
-            "Nothing here is stored: the server computes it once from its own models. You can use the other "
-            "pages meanwhile.",
+            "These results are not shipped with the tool: the server works them out from its own models, "
+            "once. You can use the other pages meanwhile.",
             className="muted",
         ),
-        html.Button("Try again", id="evidence-retry", type="button", hidden=True),
+    ]
+    failure = [
+        html.P(id="evidence-problem", className="problem", role="alert"),
+        html.Button("Try again", id="evidence-retry", type="button"),
+    ]
+    courses = [
+        html.H2("Model against reported cases"),
+        html.P(
+            "Wild and vaccine-derived paralysis, all types together. Most situations were fitted to "
+            "these cases or to their totals, so a close match is not validation."
+        ),
+        html.Button("Log scale", id="evidence-log", type="button", className="scenario"),
+        html.Div(id="evidence-courses", className="charts"),
     ]
     return html.Div(
         [
@@ -35,70 +45,57 @@ def layout() -> html.Div:
                 className="lead",
             ),
             html.Div(waiting, id="evidence-waiting", className="panel"),
+            html.Div(failure, id="evidence-failure", className="panel"),
             html.Div(id="evidence-results"),
-            html.H2("Model against reported cases"),
-            html.P(
-                "Wild and vaccine-derived paralysis, all types together. Most situations were fitted to "
-                "these cases or to their totals, so a close match is not validation."
-            ),
-            dcc.Checklist({"log": "Log scale (years with no case are left out)"}, [], id="evidence-log"),
-            html.Div(id="evidence-courses", className="charts"),
+            html.Section(courses, id="evidence-history", hidden=True),
             dcc.Store(id="evidence-cases"),
-            dcc.Interval(id="evidence-poll", interval=_POLL_MS),
             PageShown(),
         ],
         className="reading evidence",
     )
 
 
-def _results(found: list[Comparison]) -> list[Any]:
+def _results(evidence: Evidence) -> list[Any]:
     return [
-        html.Div(views.scores(found), className="pair"),
+        html.Div(views.scores(evidence.comparisons), className="pair"),
         html.H2("Where the models hold, and where they miss"),
         html.P(
             "Many of the figures are the papers' own model results rather than observations, and comparisons "
             "within a subject share inputs. Read the counts as a map, not as a probability of being right."
         ),
-        views.by_subject(found),
+        views.by_subject(evidence.comparisons),
         html.H2("Every comparison"),
-        views.comparison_ledger(found),
+        views.comparison_ledger(evidence.comparisons),
     ]
 
 
-@callback(
-    output={
-        "share": Output("evidence-progress", "value"),
-        "status": Output("evidence-status", "children"),
-        "no_retry": Output("evidence-retry", "hidden"),
-        "done": Output("evidence-waiting", "hidden"),
-        "stop": Output("evidence-poll", "disabled"),
-        "cases": Output("evidence-cases", "data"),
-        "results": Output("evidence-results", "children"),
-    },
-    inputs=[Input("evidence-poll", "n_intervals"), Input("evidence-retry", "n_clicks")],
-    state=[State("evidence-progress", "value"), State("evidence-cases", "data")],
+@jobs.long_callback(
+    Output("evidence-results", "children"),
+    Output("evidence-cases", "data"),
+    Output("evidence-problem", "children"),
+    Input("evidence-retry", "n_clicks"),
+    progress=[Output("evidence-progress", "value"), Output("evidence-status", "children")],
+    running=[(Output("evidence-waiting", "hidden"), False, True)],
+    failed=lambda message: (None, None, f"The evidence could not be computed. {message}"),
+    prevent_initial_call=False,
 )
-def follow(_polls: int | None, _retries: int | None, shown: str, cases: list[Any] | None) -> dict[str, Any]:
-    retry = ctx.triggered_id == "evidence-retry"
-    state = JOB.state(retry)
-    done, failed = "comparisons" in state, "failed" in state
-    # Another worker may answer the next poll, and be further behind.
-    share = state["share"] if retry else max(state["share"], float(shown))
-    return {
-        "share": f"{share:.3f}",
-        "status": _FAILED if failed else f"Running the models: {round(share * 10) * 10}% done.",
-        "no_retry": not failed,
-        "done": done,
-        "stop": done or failed,
-        "cases": state["courses"] if "courses" in state and not cases else no_update,
-        "results": _results([Comparison(**each) for each in state["comparisons"]]) if done else no_update,
-    }
+def fill(set_progress: Callable[[Any], None], _retries: int | None) -> tuple[Any, ...]:
+    def report(share: float) -> None:
+        set_progress((f"{share:.3f}", f"Running the models: {int(share * 10) * 10}% done."))
+
+    evidence = jobs.run("evidence", lambda _evaluate: compute_evidence(report))
+    return _results(evidence), evidence.courses, None
 
 
 @callback(
-    Output("evidence-courses", "children"), Input("evidence-cases", "data"), Input("evidence-log", "value")
+    Output("evidence-courses", "children"),
+    Output("evidence-history", "hidden"),
+    Output("evidence-log", "aria-pressed"),
+    Input("evidence-cases", "data"),
+    Input("evidence-log", "n_clicks"),
 )
-def draw_courses(courses: list[dict[str, Any]] | None, scale: list[str]) -> list[html.Figure]:
+def draw_courses(courses: list[dict[str, Any]] | None, clicks: int | None) -> tuple[Any, ...]:
     if not courses:
         raise PreventUpdate
-    return views.course_figures(courses, "log" in scale)
+    log = bool((clicks or 0) % 2)
+    return views.course_figures(courses, log), False, str(log).lower()

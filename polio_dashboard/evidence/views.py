@@ -10,7 +10,7 @@ from polio_dashboard.components import aria, data, table
 from polio_dashboard.explore.model import STANDINGS
 from polio_dashboard.reading import Badge, Row, ledger
 from polio_dashboard.workbench.figures import GRAPH_CONFIG, figure
-from polio_dashboard.workbench.report import Chart, Mark, Series
+from polio_dashboard.workbench.report import Chart, Series
 from polio_engine.provenance import Comparison
 from polio_engine.transmission.catalogue import load_situation
 
@@ -19,7 +19,7 @@ ROLES = {
     "fitted": "Inputs were tuned to these figures. Agreement shows the fit worked; it is not validation.",
 }
 _RESULTS = {True: Badge("Holds", "good"), False: Badge("Misses", "bad")}
-_YEARS_AROUND = 2
+_FEWEST_YEARS = 5
 
 
 def _tally(found: Sequence[Comparison], role: str) -> tuple[int, int]:
@@ -52,7 +52,7 @@ def by_subject(found: Sequence[Comparison]) -> html.Div:
 
     def count(group: str, role: str) -> Any:
         held, total = _tally([each for each in found if each.group == group], role)
-        misses = Badge(f"{total - held} miss{'es' * (total - held == 1)}", "bad").component()
+        misses = Badge(f"{total - held} missed", "bad").component()
         return [f"{held} of {total} hold ", *([misses] if held < total else [])] if total else "none"
 
     groups = dict.fromkeys(each.group for each in found)
@@ -85,30 +85,21 @@ def comparison_ledger(found: Sequence[Comparison]) -> Any:
 
 
 def course_chart(course: dict[str, Any], log: bool) -> Chart:
-    """Model against reported cases, over the years around those reported."""
+    """Model against reported cases, over the years reported."""
     place, seen = load_situation(course["situation"]), course["reported_years"]
-    years, model = np.array(course["years"]), np.array(course["model"])
+    years, wild, cvdpv = (np.array(course[name]) for name in ("years", "wild", "cvdpv"))
     first, last = (min(seen), max(seen)) if seen else (years[0], place.policy_start.year)
-    near = (years >= first - _YEARS_AROUND) & (years <= last + _YEARS_AROUND)
-    series = [Series("Model", years[near], model[near], style=0)]
-    notes = [place.reported_note if seen else "This situation holds no reported cases."]
+    around = max(_FEWEST_YEARS - (last - first), 0) // 2
+    near = (years >= first - around) & (years <= last + around)
+    series = [Series("Model", years[near], (wild + cvdpv)[near], style=0)]
+    if min(wild[near].sum(), cvdpv[near].sum()) >= 1:
+        series.append(Series("Of which vaccine-derived", years[near], cvdpv[near], style=1))
     if seen:
         series.append(Series("Reported", seen, course["reported"], "dots", colour="#1c2733"))
-    if (share := place.calibration.regional_share) < 1:
-        notes.append(f"The fit takes {share:.0%} of them to come from this area.")
-    marks = [(place.calibration.fit_until, 0.5, "Fit ends"), (place.policy_start.year, -0.5, "Policy begins")]
-    marked = [
-        Mark(year + shift, label) for year, shift, label in marks if year and first < year + shift < last
-    ]
+    note = place.reported_note if seen else "This situation holds no reported cases."
+    note += " Years with no case are left out." * log
     return Chart(
-        place.id,
-        place.name,
-        " ".join(notes),
-        tuple(series),
-        y_label="Cases a year",
-        log=log,
-        marks=tuple(marked),
-        on_time_axis=False,
+        place.id, place.name, note, tuple(series), y_label="Cases a year", log=log, on_time_axis=False
     )
 
 

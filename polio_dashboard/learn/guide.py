@@ -21,8 +21,8 @@ _ROUNDS = 4
 _FEWER = {"rounds_per_year": _ROUNDS}
 _SCENARIOS: dict[str, dict[str, Any]] = {
     "Fewer rounds": _FEWER,
-    "Fewer, plus IPV": _FEWER | {"ipv_strategy": "add_one"},
-    "Fewer, reaching all": _FEWER | {"campaign_reach": 1.0},
+    "Fewer rounds + IPV": _FEWER | {"ipv_strategy": "add_one"},
+    "Fewer rounds + reach": _FEWER | {"campaign_reach": 1.0},
 }
 
 
@@ -52,10 +52,10 @@ STEPS = (
     ),
     Step(
         "See why",
-        "The second chart now shows type 1 immunity. Wherever it is below the dotted threshold, virus can "
-        "spread. Switch “People” to Under-vaccinated: is that group above the line?",
+        "The charts now show type 2 alone. Virus can spread whenever immunity is below the dotted threshold. "
+        "Where is it on the day OPV2 stops? Switch “People” to Under-vaccinated, and try the other types.",
         1,
-        {"serotype": "1"},
+        {"serotype": "2"},
     ),
     Step(
         "Can IPV make up for it?",
@@ -71,8 +71,8 @@ STEPS = (
     ),
     Step(
         "Compare, then share",
-        "The table sets each option against the reference, doses included. Which would you defend? "
-        "Share gives a link to exactly this page, and Export makes a brief or a deck.",
+        "The table sets each option against the reference, with cases by kind and doses. Which would you "
+        "defend? Share gives a link to exactly this page, and Export makes a brief or a deck.",
         3,
         {"tab": "compare"},
     ),
