@@ -15,7 +15,7 @@ class _Custom(Component):
 
     _namespace = "polioComponents"
     _prop_names = ("settings",)
-    _valid_wildcard_attributes = ()
+    _valid_wildcard_attributes: list[str] = []
     available_properties = ("settings",)
 
     def __init__(self, **settings: Any) -> None:
@@ -38,6 +38,12 @@ class Ledger(_Custom):
     """A long table with filters, drawn by `assets/ledger.js`. `reading.ledger` builds one."""
 
     _type = "Ledger"
+
+
+class KnifeEdges(_Custom):
+    """A flag drawn by `assets/decide.js`. It shows only what was found for its own `scenario` key."""
+
+    _type = "KnifeEdges"
 
 
 def data(**values: Any) -> dict[str, Any]:
@@ -64,7 +70,7 @@ def button(
 
 
 def form(children: Sequence[Any], look: str = "") -> html.Div:
-    """Fields that its button sends together. A refusal is shown at its foot, and the fields keep their text."""
+    """Fields that its button sends together. A refusal shows at its foot; the fields keep their text."""
     problem = html.P(className="problem", role="alert")
     return html.Div([*children, problem], className=f"form {look}", **data(form=""))
 

@@ -103,7 +103,8 @@ class Canvas:
     def chart(self, id: str, title: str, help: str, series: list[Series], **settings: Any) -> Chart:
         """A chart on the shared time axis."""
         span = self.window[0].date(), self.window[1].date()
-        return Chart(id, title, help, tuple(series), x_range=span, **({"marks": self.marks} | settings))
+        settings.setdefault("marks", self.marks)
+        return Chart(id, title, help, tuple(series), x_range=span, **settings)
 
     def about(self, ages: bool = True) -> str:
         """The selection in words, to follow a title."""
@@ -123,7 +124,10 @@ def _mid_month(table: Timed) -> Timed:
 def _counted(monthly: pd.Series, canvas: Canvas) -> pd.Series:
     """Monthly counts as the chosen view has them."""
     if canvas.view["cases"] == "yearly":
-        return pd.Series(monthly.to_numpy().reshape(-1, 12).sum(axis=1), _mid_year(monthly.index.year[::12]))
+        return pd.Series(
+            monthly.to_numpy().reshape(-1, 12).sum(axis=1),
+            _mid_year(pd.DatetimeIndex(monthly.index).year[::12]),
+        )
     if canvas.view["cases"] == "cumulative":
         return (
             monthly.loc[_counting_from(canvas) :]
@@ -141,7 +145,7 @@ def _counting_from(canvas: Canvas) -> pd.Timestamp:
 
 
 def reported_by_year(scenario: Scenario, serotype: int | None) -> pd.Series:
-    """Reported cases of one type or of all, counting no case twice where totals and their parts are both given."""
+    """Reported cases of one type or of all. Where a total and its parts are given, the total counts."""
     counts: dict[int, dict[str, dict[int | None, float]]] = defaultdict(lambda: defaultdict(dict))
     for row in scenario.place.reported:
         if serotype in (None, row.serotype):

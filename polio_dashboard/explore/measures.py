@@ -17,14 +17,16 @@ def _months_later(when: date, than: date) -> int:
 
 def _span(months: int) -> str:
     size = abs(months)
-    return f"{plural(size, 'month') if size < 24 else f'{size / 12:.0f} years'} {'sooner' if months < 0 else 'later'}"
+    length = plural(size, "month") if size < 24 else f"{size / 12:.0f} years"
+    return f"{length} {'sooner' if months < 0 else 'later'}"
 
 
 def _cases(count: float, selection: Selection) -> str:
     kind = f"type {selection.serotype} " if selection.serotype else ""
     number = about(count)
     noun = "case" if number in ("1", "under 1") else "cases"
-    return f"{'about ' * (abs(count) >= 1)}{'no' if number == '0' else number} {kind}paralytic {noun}{selection.who}"
+    amount = f"about {number}" if abs(count) >= 1 else "no" if number == "0" else number
+    return f"{amount} {kind}paralytic {noun}{selection.who}"
 
 
 def _findings(found: Outcomes, reference: Outcomes, start: date) -> list[tuple[str, bool]]:
@@ -59,9 +61,8 @@ def headline(scenario: Scenario, found: Outcomes, reference: Outcomes, selection
     """One sentence on the scenario against its reference, or on the reference itself."""
     start, horizon = scenario.place.policy_start, scenario.horizon
     if not scenario.changes:
-        sentences = [
-            f"The reference policy gives {_cases(found.total_cases, selection)} from {start.year} to {horizon}."
-        ]
+        cases = _cases(found.total_cases, selection)
+        sentences = [f"The reference policy gives {cases} from {start.year} to {horizon}."]
         if found.wild_circulates:
             sentences.append("Wild virus keeps circulating.")
         elif found.wild_ends and found.wild_ends >= start:
@@ -73,7 +74,8 @@ def headline(scenario: Scenario, found: Outcomes, reference: Outcomes, selection
     if abs(prevented) < 1:
         opening = f"{scenario.name} changes paralytic cases{selection.who} by less than one by {horizon}"
     else:
-        opening = f"{scenario.name} {'prevents' if prevented > 0 else 'adds'} {_cases(prevented, selection)} by {horizon}"
+        verb = "prevents" if prevented > 0 else "adds"
+        opening = f"{scenario.name} {verb} {_cases(prevented, selection)} by {horizon}"
     clauses = _findings(found, reference, start)
     if not clauses:
         return opening + "."

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from polio_dashboard.decide import bands, knife_edges
 from polio_dashboard.explore import importations
 from polio_dashboard.explore.charts import Canvas, charts_of
 from polio_dashboard.explore.measures import headline, measures
@@ -81,7 +82,7 @@ def situation_choices(scenario: Scenario) -> dict[str, str]:
 def standing_of(scenario: Scenario) -> tuple[str, str]:
     """How far to trust the situation: a label and a few sentences."""
     place = scenario.place
-    edited = bool(scenario.inputs) and place.standing != "template"
+    edited = place.standing != "template" and any(not path.startswith("reported") for path in scenario.inputs)
     opening = "Inputs have been edited, so what follows may no longer hold. " if edited else ""
     return STANDINGS[
         "edited" if edited else place.standing
@@ -111,6 +112,7 @@ class TransmissionModel(Model):
     key = "transmission"
     title = "Explore polio policy"
     path = "/"
+    inputs_path = "/assumptions"
     tabs: ClassVar[dict[str, str]] = {
         "charts": "Charts",
         "compare": "Compare",
@@ -259,18 +261,25 @@ class TransmissionModel(Model):
         canvas = Canvas(columns, scenarios, runs, index, selection, view)
         charts = {chart.id: chart for tab in tabs for chart in charts_of(canvas, tab)}
         place, found = scenarios[0].place, [each.outcomes for each in runs]
+        years = f"{place.policy_start.year}-{scenarios[0].horizon}"
         return Report(
             place.name,
-            f"{place.name}, {place.policy_start.year}-{scenarios[0].horizon}{canvas.about(ages=False)}",
+            f"{place.name}; results for {years}{canvas.about(ages=False)}",
             headline(scenarios[index], found[index], found[0], selection),
             columns,
             index,
             measures(found),
-            tuple(charts.values()),
+            tuple(bands.with_bands(charts, canvas, comparison).values()),
             runs[index].notes,
             *standing_of(scenarios[0]),
             is_template=place.standing == "template",
         )
+
+    def screen_notes(self, comparison: Comparison) -> list[Any]:
+        variant = shown(comparison)[focus(comparison)]
+        index = comparison.active if variant else None
+        flag = knife_edges.flag(comparison.scenario(variant), index, compact=True)
+        return [flag, bands.note(comparison, self.view(comparison))]
 
     def background(self, comparison: Comparison) -> Background:
         scenarios = [comparison.scenario(variant) for variant in shown(comparison)]

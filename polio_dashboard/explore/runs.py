@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from polio_dashboard.cache import cached
@@ -100,7 +101,7 @@ def _summarise(result: Result, selection: Selection) -> Run:
     people = [
         result.composition(each, subpopulation, selection.ages or CHILDREN) for each in selection.serotypes
     ]
-    total = sum(table.to_numpy() for table in people)
+    total = np.sum([table.to_numpy() for table in people], axis=0)
     columns = ["start", "vaccine", "coverage", "fraction", "name"]
     return Run(
         outcomes(result, serotype, subpopulation),
@@ -133,9 +134,9 @@ def _detail(result: Result, selection: Selection) -> Detail:
         for group, words in groups.items()
     }
     infections = result.monthly_infections(serotype, subpopulation, selection.ages)
+    immunity = [result.immunity_by_age(each, subpopulation) for each in selection.serotypes]
     return Detail(
-        sum(result.immunity_by_age(each, subpopulation) for each in selection.serotypes)
-        / len(selection.serotypes),
+        sum(immunity[1:], immunity[0]) / len(immunity),
         pd.Series(by_age, result.age_groups),
         pd.Series(by_type),
         infections["wild_infections"] + infections["cvdpv_infections"],

@@ -26,7 +26,6 @@ _TERMS = {
     "EIP*": "the immunity above which the virus cannot keep spreading",
     "Rn": "new infections caused by each infection",
     "R0": "new infections caused by each infection if nobody is immune",
-    "R_eff": "new infections caused by each infection",
     "POL3": "the third routine dose",
     "TC": "the share of children that a round truly reaches",
     "SIA": "vaccination campaign",

@@ -24,7 +24,7 @@ def control_of(document: type[Document], name: str, kind: Kind, **settings: Any)
         for end, key in (("low", "ge"), ("high", "le"))
         if kind != "date" and hasattr(limit, key)
     }
-    words = {"label": field.title or name, "help": field.description or ""}
+    words: dict[str, Any] = {"label": field.title or name, "help": field.description or ""}
     return Control(name, kind, **(words | bounds | settings))
 
 

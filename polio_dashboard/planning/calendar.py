@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
-from math import ceil, floor
 from typing import Any
 
 from polio_dashboard.planning.columns import LABELS, show_cell
@@ -10,12 +9,16 @@ from polio_dashboard.workbench.actions import editable, update
 from polio_engine.analysis.wording import plural
 from polio_engine.errors import InputError
 from polio_engine.files.comparison import Comparison
-from polio_engine.transmission.campaigns import CAMPAIGN_LEVERS, Calendar, review_calendar, with_calendar
+from polio_engine.transmission.campaigns import (
+    CAMPAIGN_LEVERS,
+    Calendar,
+    review_calendar,
+    with_calendar,
+    with_feasible_miss,
+)
 from polio_engine.transmission.policy import MAX_ROUNDS, Policy, Round
-from polio_engine.transmission.reach import feasible_repeated_miss
 from polio_engine.transmission.scenario import Scenario
 
-_TOLERANCE = 1e-9
 _LEVELS = {"error": "error", "overlap": "caution", "stockpile": "caution", "adjusted": "caution"}
 _NOT_HELD = ("cancelled", "unused")
 
@@ -45,13 +48,8 @@ def years_of(years: Iterable[int]) -> str:
 
 def nearest_repeated_miss(previous_coverage: float, round_: Round) -> float | None:
     """The feasible PRM nearest the round's own, to 0.1% where the range allows. `None` if its own will do."""
-    low, high = feasible_repeated_miss(previous_coverage, round_.coverage)
-    own = round_.repeated_miss
-    if own is None or low - _TOLERANCE <= own <= high + _TOLERANCE:
-        return None
-    exact = min(max(own, low), high)
-    rounded = (ceil(1000 * low - _TOLERANCE) if own < low else floor(1000 * high + _TOLERANCE)) / 1000
-    return rounded if low - _TOLERANCE <= rounded <= high + _TOLERANCE else exact
+    eased = with_feasible_miss(previous_coverage, round_)
+    return None if eased is round_ else eased.repeated_miss
 
 
 def feasible_misses(scenario: Scenario, calendar: Calendar) -> dict[int, float]:

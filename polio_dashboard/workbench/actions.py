@@ -104,7 +104,7 @@ def change_setting(model: Model, comparison: Comparison, fields: Fields) -> Outc
 
 @action("view")
 def change_view(model: Model, comparison: Comparison, fields: Fields) -> Outcome:
-    """One display choice by `name` and `value`, or several in `values`. An empty value restores the default."""
+    """One display choice by `name` and `value`, or several in `values`. Empty restores the default."""
     values = (
         fields["values"]
         if isinstance(fields.get("values"), dict)

@@ -22,6 +22,7 @@ class Model(ABC):
     title: ClassVar[str]
     path: ClassVar[str]
     purpose: ClassVar[str] = ""
+    inputs_path: ClassVar[str] = ""
     setting: tuple[Control, ...] = ()
     groups: tuple[Group, ...] = ()
     display: tuple[Control, ...] = ()
@@ -62,6 +63,10 @@ class Model(ABC):
     def tab_layouts(self) -> dict[str, Any]:
         """Further content, shown below the charts of some tabs."""
         return {}
+
+    def screen_notes(self, comparison: Comparison) -> list[Any]:
+        """Layout that follows the report's notes on the page, and is in no export."""
+        return []
 
     def warm_up(self, comparison: Comparison) -> None:
         """Compile everything that the page uses."""

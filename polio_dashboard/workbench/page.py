@@ -48,9 +48,9 @@ def _toolbar(model: Model) -> html.Div:
         button("Present", "view", look="primary start-presenting", name="present", value="on"),
         button("Stop presenting", "view", look="stop-presenting", name="present", value="off"),
     ]
-    settings = [panel.inline_control(control, "setting") for control in model.setting]
-    if model.key == "transmission":
-        settings.insert(1, page_link("Edit inputs", "/assumptions", "edit-inputs"))
+    settings: list[Any] = [panel.inline_control(control, "setting") for control in model.setting]
+    if model.inputs_path:
+        settings.insert(1, page_link("Edit inputs", model.inputs_path, "edit-inputs"))
     return html.Div(
         [html.Div(settings, className="row settings"), html.Div(tools, className="row tools")],
         className="toolbar",
@@ -118,7 +118,8 @@ def layout(model: Model) -> html.Div:
 
 def _draw(model: Model, link: str) -> tuple[list[Any], list[Any], list[Any], dict[str, Any]]:
     texts: dict[str, Any] = dict.fromkeys(_TEXTS, no_update)
-    headings, figures = [no_update] * SLOTS, [no_update] * SLOTS
+    headings: list[Any] = [no_update] * SLOTS
+    figures: list[Any] = [no_update] * SLOTS
     try:
         comparison = open_comparison(link, model.key)
         view = model.view(comparison)
@@ -131,7 +132,7 @@ def _draw(model: Model, link: str) -> tuple[list[Any], list[Any], list[Any], dic
     texts["headline"], texts["cards"], texts["notes"] = (
         report.headline,
         summary.cards(report),
-        summary.notes(report),
+        [*summary.notes(report), *model.screen_notes(comparison)],
     )
     texts["table"] = summary.comparison_table(model, comparison, report) if view["tab"] == "compare" else None
     only = [chart for chart in report.charts if chart.id == view.get("only")]

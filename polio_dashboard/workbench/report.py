@@ -16,10 +16,11 @@ SeriesKind = Literal["line", "threshold", "area", "dots", "bar", "band", "spans"
 
 @dataclass(frozen=True)
 class Series:
-    """One drawn series. `x` holds dates, numbers or labels; `name` is plain text, which a user may have typed.
+    """One drawn series. `x` holds dates, numbers or labels; `name` is plain text, perhaps a user's.
 
-    `style` is a scenario's, or `None` for the reference; `colour` overrides it. `area`s stack. A `band` runs from
-    `y` up to `upper`. `spans` shade from each `x` to each `upper`. `ticks` mark events on the row named by `y`.
+    `style` is a scenario's, or `None` for the reference; `colour` overrides it. `area`s stack. A `band` runs
+    from `y` up to `upper`. `spans` shade from each `x` to each `upper`. `ticks` mark events on the row that
+    `y` names.
     """
 
     name: str

@@ -71,7 +71,7 @@ def write_document(document: Document) -> str:
 
 
 def load_scenario(id_or_path: str | Path, name: str | None = None) -> Scenario:
-    """A situation's id, or a file. From a comparison: the scenario called `name`, else the one being edited."""
+    """A situation's id, or a file. From a comparison: the scenario `name`, else the one being edited."""
     path = Path(id_or_path)
     if str(id_or_path) in situation_ids() or not (path.suffix or path.parent.name or _exists(path)):
         document: Document = Scenario.parse({"situation": str(id_or_path)})

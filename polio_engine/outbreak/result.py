@@ -158,14 +158,14 @@ class OutbreakResult:
         later = cases[-1] - self.total_cases
         if later >= _NOTABLE_CASES:
             notes.append(
-                f"The total is the first wave, to {self._date(course.counted_days)}. Run on, the "
-                f"model gives {later:,.1f} more cases, in a second wave that did not happen."
+                f"The total is the first wave, to {self._date(course.counted_days):%B %Y}. Run on, the "
+                f"model gives about {later:,.0f} more cases, in a second wave that did not happen."
             )
         if course.fade_out_day is not None and not parameters.virus_can_die_out:
             regrown = cases[-1] - cases[course.fade_out_day]
             if regrown >= _NOTABLE_CASES:
                 notes.append(
-                    f"{regrown:,.1f} cases come after fewer than one person was infected, on day "
+                    f"About {regrown:,.0f} cases come after fewer than one person was infected, on day "
                     f"{course.fade_out_day}; a real outbreak would probably have ended there."
                 )
         infected = course.infected.sum(axis=1)

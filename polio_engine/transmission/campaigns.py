@@ -99,7 +99,7 @@ def _typable_range(previous_coverage: float, coverage: float) -> tuple[float, fl
     return inner if inner[0] <= inner[1] else (low, high)
 
 
-def _eased(previous_coverage: float, round_: Round) -> Round:
+def with_feasible_miss(previous_coverage: float, round_: Round) -> Round:
     """The round with the nearest PRM that can follow the previous round's coverage."""
     if round_.repeated_miss is None or _is_feasible(previous_coverage, round_):
         return round_
@@ -108,7 +108,10 @@ def _eased(previous_coverage: float, round_: Round) -> Round:
 
 
 def _ease_transitions(rounds: Sequence[Round]) -> list[Round]:
-    return [*rounds[:1], *(_eased(previous.coverage, round_) for previous, round_ in pairwise(rounds))]
+    return [
+        *rounds[:1],
+        *(with_feasible_miss(previous.coverage, round_) for previous, round_ in pairwise(rounds)),
+    ]
 
 
 def typical_round(place: Situation) -> Round:
@@ -254,7 +257,7 @@ def review_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cale
                 against = previous.coverage if typed else actual.coverage
                 remarks.append(Remark(row, "error", _infeasible(against, actual)))
             else:
-                actual = _eased(previous.coverage, actual)
+                actual = with_feasible_miss(previous.coverage, actual)
                 planned[row] = _changed(round_, repeated_miss=actual.repeated_miss)
                 text = f"Missed again (PRM) is {100 * (actual.repeated_miss or 0):.4g}% in this one round"
                 remarks.append(

@@ -22,8 +22,9 @@ def parse_situation(text: str) -> Situation:
 
 
 def _files() -> dict[str, Path]:
-    folders = [DATA / "situations", *filter(None, [os.environ.get("POLIO_SITUATIONS_DIR")])]
-    return {path.stem: path for folder in folders for path in sorted(Path(folder).glob("*.toml"))}
+    own = os.environ.get("POLIO_SITUATIONS_DIR")
+    folders = [DATA / "situations", Path(own)] if own else [DATA / "situations"]
+    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
 
 
 @lru_cache(maxsize=64)

@@ -10,7 +10,7 @@ import numpy as np
 from polio_engine.transmission.campaigns import has_type2, review_calendar, typical_round, usual_type2_vaccine
 from polio_engine.transmission.dates import in_words, to_day
 from polio_engine.transmission.policy import Round
-from polio_engine.transmission.routine import history_coverage, strategy_changes
+from polio_engine.transmission.routine import plan_routine, strategy_changes
 from polio_engine.transmission.scenario import Scenario
 
 Group = Literal["routine", "campaigns", "ipv", "cessation", "importations"]
@@ -43,7 +43,8 @@ IPV_STRATEGIES = {
 # fmt: off
 LEVERS: dict[str, Lever] = {
     "routine_coverage": Lever("routine", "fraction", "Routine coverage (POL3)",
-        "The share of infants in the general population who get the full routine series."),
+        "The share of infants in the general population who get the full routine series. "
+        "Some of the rest still get part of it."),
     "routine_ramp_years": Lever("routine", "count", "Years to reach that coverage",
         "Coverage moves to its new level in equal yearly steps.", 0, 30),
     "routine_reach": Lever("routine", "fraction", "Routine reach into the under-vaccinated",
@@ -67,9 +68,11 @@ LEVERS: dict[str, Lever] = {
         choices={"tOPV": "tOPV", "mOPV2": "mOPV2", "nOPV2": "nOPV2"}),
     "campaign_shift_days": Lever("campaigns", "count", "Shift every round (days)",
         "Negative numbers bring rounds forward.", -365, 365),
-    "calendar": Lever("campaigns", "table", "Campaign calendar", "Every round, with its date, vaccine and reach."),
+    "calendar": Lever("campaigns", "table", "Campaign calendar",
+        "Every round, with its date, vaccine and reach."),
     "ipv_strategy": Lever("ipv", "choice", "IPV in the routine schedule",
-        "IPV prevents paralysis well, but does less than OPV to stop the virus spreading.", choices=IPV_STRATEGIES),
+        "IPV prevents paralysis well, but does less than OPV to stop the virus spreading.",
+        choices=IPV_STRATEGIES),
     "ipv_start": Lever("ipv", "date", "IPV schedule starts", "The day the chosen schedule begins."),
     "opv2_cessation": Lever("cessation", "date", "OPV2 stops",
         "From this day tOPV becomes bOPV, in routine doses and in campaigns."),
@@ -96,7 +99,7 @@ def lever_values(scenario: Scenario) -> dict[str, Any]:
     with_type2 = [round_ for round_ in planned if has_type2(round_)]
     miss, start = _usual(rounds, "repeated_miss"), to_day(place.policy_start)
     standing = {
-        "routine_coverage": float(history_coverage(place.routine, np.array([place.policy_start.year]))[0]),
+        "routine_coverage": float(plan_routine(place, policy, np.array([start])).coverage[0]),
         "routine_reach": place.under_vaccinated.routine_reach if place.under_vaccinated else 1.0,
         "calendar": planned,
         "rounds_per_year": len(first_year),
@@ -138,11 +141,24 @@ class Change:
     after: str
 
 
+def _calendar_words(before: tuple[Round, ...], after: tuple[Round, ...]) -> str:
+    different = (Counter(after) - Counter(before)).total()
+    return show_value("calendar", after) + (f", {different} new or edited" if different else "")
+
+
 def list_changes(scenario: Scenario) -> list[Change]:
     """What the scenario changes against its reference, in the order of `LEVERS`."""
     before, after = lever_values(scenario.reference()), lever_values(scenario)
+
+    def now(name: str) -> str:
+        return (
+            _calendar_words(before[name], after[name])
+            if name == "calendar"
+            else show_value(name, after[name])
+        )
+
     return [
-        Change(name, lever.label, show_value(name, before[name]), show_value(name, after[name]))
+        Change(name, lever.label, show_value(name, before[name]), now(name))
         for name, lever in LEVERS.items()
         if name in scenario.changes
     ]

@@ -110,7 +110,7 @@ class Transmission(Document):
 
 
 class UnderVaccinated(Document):
-    """A group of 1/m of the people, with p_within of its contacts inside, and its relative routine coverage."""
+    """A group of 1/m of the people, with p_within of its contacts inside, and its routine reach."""
 
     share: float = Field(gt=0, le=0.5)
     within_contacts: Fraction
@@ -271,8 +271,8 @@ class FittedInput(Document):
 
     @model_validator(mode="after")
     def _range_in_order(self) -> Self:
-        low: Any = self.low
-        if type(low) is not type(self.high) or not low < self.high:
+        ends: list[Any] = [self.low, self.high]
+        if type(ends[0]) is not type(ends[1]) or not ends[0] < ends[1]:
             raise ValueError("low and high must be two numbers or two dates, with low below high")
         return self
 
@@ -409,7 +409,8 @@ def _copied(value: Any) -> Any:
 
 
 def _locate(data: Any, path: str) -> tuple[Any, Any]:
-    holder, key = [data], 0
+    holder: Any = [data]
+    key: int | str = 0
     for part in path.split("."):
         holder = holder[key]
         if isinstance(holder, list) and part.isdecimal() and len(part) < 6 and int(part) < len(holder):

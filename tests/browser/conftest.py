@@ -104,7 +104,8 @@ class User:
                     && !document.body.classList.contains('busy')
                     && [...document.querySelectorAll('.chart[data-size]')].every(
                         chart => chart.querySelector('.js-plotly-plot')?.layout?.meta);
-                for (let calm = 0; calm < 4; calm = idle() ? calm + 1 : 0) await new Promise(go => setTimeout(go, 40));
+                for (let calm = 0; calm < 4; calm = idle() ? calm + 1 : 0)
+                    await new Promise(go => setTimeout(go, 40));
                 return true;
             }"""
         )
@@ -140,8 +141,9 @@ class User:
     def charts(self):
         """Each chart on show, by id: its traces and layout."""
         return self.page.evaluate(
-            """() => Object.fromEntries([...document.querySelectorAll('.chart[data-size] .js-plotly-plot')].map(
-                plot => [plot.layout.meta.id, JSON.parse(JSON.stringify({data: plot.data, layout: plot.layout}))]))"""
+            """() => JSON.parse(JSON.stringify(Object.fromEntries(
+                [...document.querySelectorAll('.chart[data-size] .js-plotly-plot')].map(
+                    ({data, layout}) => [layout.meta.id, {data, layout}]))))"""
         )
 
     def line(self, chart, name):

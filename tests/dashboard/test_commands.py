@@ -9,7 +9,10 @@ import pytest
 from polio_dashboard.cli import main
 from polio_engine import Scenario, load_situation, simulate
 
-NAMED = "nw-nigeria bihar western-up tajikistan usa netherlands albania cuba haiti madura pakistan-afghanistan nw-nigeria-today"
+NAMED = (
+    "nw-nigeria bihar western-up tajikistan usa netherlands albania cuba haiti madura "
+    "pakistan-afghanistan nw-nigeria-today"
+)
 
 
 def test_situations_lists_ids_first(capsys):

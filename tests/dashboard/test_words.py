@@ -36,7 +36,8 @@ def test_rounding_shows_no_fraction_of_a_person_and_hides_no_risk(count, words):
         ({"total_cases": 340}, "A prevents about 1,200 paralytic cases by 2025."),
         (
             {"total_cases": 340, "margin_at_cessation": -0.01},
-            "A prevents about 1,200 paralytic cases by 2025, but immunity is below the threshold on the day a vaccine stops.",
+            "A prevents about 1,200 paralytic cases by 2025, "
+            "but immunity is below the threshold on the day a vaccine stops.",
         ),
         (
             {"total_cases": 9540, "wild_circulates": True, "wild_ends": None},
