@@ -81,7 +81,7 @@ def _waning(biology: Biology, serotype: int, oral_share: float, measure: str) ->
     for model, rows in others[others["measure"] == measure].groupby("model", sort=False):
         colour = COLOURS[3 if model == TITRE_MODEL else 2]
         for dash, (label, line) in zip(DASHES, rows.groupby("label", sort=False), strict=False):
-            lines.append(Series(label, line["years"], line["value"], colour=colour, dash=dash))
+            lines.append(Series(str(label), line["years"], line["value"], colour=colour, dash=dash))
     return [
         _chart(
             "waning",
