@@ -1,6 +1,7 @@
 """The headline and the comparison table, built from each scenario's outcomes."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import date
 
 from polio_dashboard.explore.runs import Selection
@@ -116,6 +117,16 @@ def _years(years: float) -> str:
     return "none" if years == 0 else f"{years:.1f} years" if years >= 1 else plural(round(years * 365), "day")
 
 
+def _without_false_credit(measure: Measure, found: Sequence[Outcomes]) -> Measure:
+    """Spreading virus raises immunity too, and that is no improvement."""
+    spread = [each.wild_cases + each.cvdpv_cases for each in found]
+    readings = (
+        replace(reading, verdict="") if reading.verdict == "better" and cases >= spread[0] + 1 else reading
+        for reading, cases in zip(measure.readings, spread, strict=True)
+    )
+    return replace(measure, readings=tuple(readings))
+
+
 def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
     """The rows of the comparison table."""
 
@@ -124,28 +135,8 @@ def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
 
     wild = [date.max if each.wild_circulates else each.wild_ends or date.min for each in found]
     cvdpv = [date.max if each.cvdpv_circulates else each.cvdpv_ends or date.min for each in found]
-    in_use = "With all types shown, each counts only while its OPV is in use."
-    return (
-        count_measure("Paralytic cases", "All kinds together.", of("total_cases"), on_card=True),
-        count_measure("Wild cases", "Caused by wild virus.", of("wild_cases")),
-        count_measure("cVDPV cases", "Caused by circulating vaccine-derived virus.", of("cvdpv_cases")),
-        count_measure(
-            "VAPP cases", "Caused by the vaccine itself, in recipients or their contacts.", of("vapp_cases")
-        ),
-        _ending_measure(
-            "Wild virus",
-            "When transmission falls below the die-out threshold for good.",
-            found,
-            describe_wild,
-            wild,
-        ),
-        _ending_measure(
-            "Vaccine-derived (cVDPV)",
-            "When fully reverted virus starts and stops spreading.",
-            found,
-            describe_cvdpv,
-            cvdpv,
-        ),
+    in_use = "A type counts only while its OPV is in use, if any is."
+    immunity = (
         amount_measure(
             "Time below the threshold",
             f"Virus can spread while EIPM is below EIP*. {in_use}",
@@ -168,6 +159,29 @@ def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
             "high",
             missing="no cessation",
         ),
+    )
+    return (
+        count_measure("Paralytic cases", "All kinds together.", of("total_cases"), on_card=True),
+        count_measure("Wild cases", "Caused by wild virus.", of("wild_cases")),
+        count_measure("cVDPV cases", "Caused by circulating vaccine-derived virus.", of("cvdpv_cases")),
+        count_measure(
+            "VAPP cases", "Caused by the vaccine itself, in recipients or their contacts.", of("vapp_cases")
+        ),
+        _ending_measure(
+            "Wild virus",
+            "When transmission falls below the die-out threshold for good.",
+            found,
+            describe_wild,
+            wild,
+        ),
+        _ending_measure(
+            "Vaccine-derived (cVDPV)",
+            "When fully reverted virus starts and stops spreading.",
+            found,
+            describe_cvdpv,
+            cvdpv,
+        ),
+        *(_without_false_credit(measure, found) for measure in immunity),
         count_measure(
             "Zero-dose children",
             "One-year-olds with no polio dose at all, summed over the years.",

@@ -17,7 +17,7 @@ class Outcomes:
     """From the policy start to the horizon. Margins are EIPM − EIP*, as fractions.
 
     `years_below_threshold` and `lowest_margin` count a serotype only while its OPV is in use, since immunity
-    must fall afterwards; with none left to count, or one serotype chosen, they cover the whole period.
+    must fall afterwards; with none left to count, they cover the whole period.
     """
 
     wild_cases: float
@@ -78,7 +78,7 @@ def outcomes(
                 and (began >= stop or ((end or dates[-1].date()) - stop).days > YEAR)
                 for began, end in episodes
             )
-    lowest = np.min(margins if serotype or np.isinf(counted).all() else counted, axis=0)
+    lowest = np.min(margins if np.isinf(counted).all() else counted, axis=0)
 
     doses, zero_dose = result.doses(subpopulation, since=start), result.zero_dose(subpopulation)
     wild_circulates, wild_ends = _ending(wild_episodes)
