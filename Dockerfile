@@ -15,8 +15,7 @@ ENV PATH=/opt/polio/bin:$PATH \
     POLIO_HOST=0.0.0.0 \
     POLIO_PORT=8050 \
     POLIO_CACHE_DIR=/opt/cache \
-    NUMBA_CACHE_DIR=/opt/cache/kernels \
-    MALLOC_ARENA_MAX=2
+    NUMBA_CACHE_DIR=/opt/cache/kernels
 USER 10001:10001
 VOLUME /opt/cache
 EXPOSE 8050

@@ -39,7 +39,10 @@ def serve():
 
     @jobs.long_callback(Output("swept", "data"), Input("sweep", "data"), failed=lambda message: message)
     def sweep(number):
-        axes = {"x": f"campaign_reach=0.3:{0.9 - number / 1000}:15", "y": "routine_coverage=0.2:0.9:15"}
+        axes = {
+            "x": {"lever": "campaign_reach", "low": 0.3 + number / 1000, "high": 0.9, "steps": 15},
+            "y": {"lever": "routine_coverage", "low": 0.2 + number / 1000, "high": 0.9, "steps": 15},
+        }
         request = MapRequest.parse({"scenario": {}, **axes})
         jobs.run(request.key(), lambda evaluate: map_trade_off(request, evaluate=evaluate))
         return "done"

@@ -7,6 +7,7 @@ from flask import Flask
 from flask_compress import Compress
 
 from polio_dashboard import cache, jobs, logs, routes, security, shell, stores
+from polio_dashboard.decide.job import tray
 from polio_dashboard.exports import routes as exports
 from polio_dashboard.learn import guide
 from polio_dashboard.readiness import warm_up
@@ -50,6 +51,7 @@ def build_app() -> dash.Dash:
     )
     app.index_string = _INDEX.replace("PREFIX", app.config.requests_pathname_prefix)
     app.layout = shell.layout(guide.bar())
+    app.layout.children.append(tray())
     app.server.register_blueprint(exports.blueprint, url_prefix=app.config.routes_pathname_prefix)
     return app
 

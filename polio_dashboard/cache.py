@@ -23,11 +23,12 @@ from polio_dashboard import stores
 from polio_dashboard.settings import settings
 from polio_engine.transmission.catalogue import model_version
 
-__all__ = ["ResultCache", "cached", "code_version", "refreshing", "start"]
+__all__ = ["ResultCache", "cached", "code_version", "refreshing", "start", "stored"]
 
 T = TypeVar("T")
 _MISSING: Any = object()
 _REST_SECONDS = 5.0
+_PATIENCE = 120.0
 _refreshed: ContextVar[dict[str, Any] | None] = ContextVar("refreshed", default=None)
 _log = logging.getLogger(__name__)
 
@@ -49,16 +50,16 @@ def _own_situations() -> list[bytes]:
 
 
 class ResultCache:
-    """Signed pickles in a store. An entry that is damaged, or that a stranger wrote, is never unpickled."""
+    """Signed pickles in a store. An entry that is damaged, or a stranger's, is never unpickled."""
 
     def __init__(self, store: stores.Store, secret: str, version: str) -> None:
         self._store, self._secret, self._version = store, secret.encode(), version
         self._resting_until = 0.0
         self.computing: dict[str, Future[Any]] = {}
 
-    def cached(self, key: tuple[object, ...], compute: Callable[[], T]) -> T:
-        """Threads that ask for the same key share one future, and processes take turns at one lock."""
-        name = hashlib.sha256(repr((self._version, key)).encode()).hexdigest()
+    def cached(self, key: tuple[object, ...], compute: Callable[[], T], patience: float = _PATIENCE) -> T:
+        """Threads that ask for the same key share a future; processes take turns at a lock."""
+        name = self._name(key)
         if (refreshed := _refreshed.get()) is not None:
             if name not in refreshed:
                 refreshed[name] = compute()
@@ -69,18 +70,26 @@ class ResultCache:
             return first.result()
         try:
             found = self._read(name)
-            mine.set_result(self._compute_once(name, compute) if found is _MISSING else found)
+            mine.set_result(self._compute_once(name, compute, patience) if found is _MISSING else found)
         except BaseException as error:
             mine.set_exception(error)
         finally:
             del self.computing[name]
         return mine.result()
 
-    def _compute_once(self, name: str, compute: Callable[[], T]) -> T:
+    def stored(self, key: tuple[object, ...]) -> Any:
+        """The result if it is there already, or else `None`. It never waits for one that is being computed."""
+        found = self._read(self._name(key))
+        return None if found is _MISSING else found
+
+    def _name(self, key: tuple[object, ...]) -> str:
+        return hashlib.sha256(repr((self._version, key)).encode()).hexdigest()
+
+    def _compute_once(self, name: str, compute: Callable[[], T], patience: float) -> T:
         held = ExitStack()
         with self._forgiving():
             if self._usable():
-                held.enter_context(self._store.lock(name))
+                held.enter_context(self._store.lock(name, patience))
         try:
             found = self._read(name)
             if found is _MISSING:
@@ -140,12 +149,18 @@ def start(server: Flask) -> None:
     _results = ResultCache(server.extensions["cache"][extension], stores.secret(), code_version())
 
 
-def cached(key: tuple[object, ...], compute: Callable[[], T]) -> T:
+def cached(key: tuple[object, ...], compute: Callable[[], T], patience: float = _PATIENCE) -> T:
     """The result stored under a key of plain values, or else `compute()`, which is then stored.
 
-    Callers may be given the same object, so none may change it.
+    Callers may be given the same object, so none may change it. A caller waits up to `patience` seconds for
+    another process that is computing the same result.
     """
-    return _results.cached((key, _own_situations()), compute)
+    return _results.cached((key, _own_situations()), compute, patience)
+
+
+def stored(key: tuple[object, ...]) -> Any:
+    """What `cached` holds under a key, or else `None`, at once."""
+    return _results.stored((key, _own_situations()))
 
 
 @contextmanager

@@ -21,7 +21,6 @@ from polio_dashboard.settings import settings
 LEASE_SECONDS = 15
 """A process that has not renewed its lease in Redis for this long is taken for dead."""
 
-_LONGEST_WAIT = 120.0
 _PRUNE_TO = 0.8
 _log = logging.getLogger(__name__)
 
@@ -78,7 +77,7 @@ class Store(BaseCache):
     """Keeps nothing. The methods of its subclasses may raise any error."""
 
     @contextmanager
-    def lock(self, key: str) -> Iterator[None]:
+    def lock(self, key: str, patience: float) -> Iterator[None]:
         """Keep other processes from the same key, for as long as this one lives."""
         yield
 
@@ -130,9 +129,9 @@ class FolderStore(Store):
                 path.unlink(missing_ok=True)
 
     @contextmanager
-    def lock(self, key: str) -> Iterator[None]:
+    def lock(self, key: str, patience: float) -> Iterator[None]:
         path = self._path(f"{key}.lock")
-        with FileLock(path).acquire(_LONGEST_WAIT, 0.01):
+        with FileLock(path).acquire(patience, 0.01):
             try:
                 yield
             finally:
@@ -204,9 +203,9 @@ class RedisStore(Store):
         return True
 
     @contextmanager
-    def lock(self, key: str) -> Iterator[None]:
+    def lock(self, key: str, patience: float) -> Iterator[None]:
         lease = self._redis.lock(
-            f"polio:lock:{key}", LEASE_SECONDS, 0.02, blocking_timeout=_LONGEST_WAIT, thread_local=False
+            f"polio:lock:{key}", LEASE_SECONDS, 0.02, blocking_timeout=patience, thread_local=False
         )
         with lease, renewing(lease.reacquire):
             yield

@@ -1,8 +1,10 @@
 """`polio serve`: the dashboard, on gunicorn, or on waitress where gunicorn does not run."""
 
 import argparse
+import ctypes
 import errno
 import os
+import platform
 import socket
 import sys
 from importlib.util import find_spec
@@ -11,6 +13,7 @@ from typing import Any
 from polio_dashboard.settings import Settings, settings, variable
 from polio_engine.errors import InputError
 
+_M_ARENA_MAX = -8
 _OPTIONS = {
     "host": "the address to listen on (127.0.0.1: this computer only)",
     "port": "the port (8050; 0 takes any free one)",
@@ -28,6 +31,8 @@ def prepare_process() -> Settings:
     """Check the settings before anything slow is imported."""
     # The matrices are small, and a pool of BLAS threads would not survive the fork of a job.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if platform.libc_ver()[0] == "glibc":  # otherwise each thread keeps a heap of its own
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 2)
     if settings().redis_url and not (find_spec("celery") and find_spec("redis")):
         raise InputError('POLIO_REDIS_URL needs more packages: pip install "polio-policy-explorer[scale]"')
     return settings()

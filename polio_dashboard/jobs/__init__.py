@@ -27,13 +27,13 @@ from typing import Any, TypeVar
 import dash
 from dash.exceptions import PreventUpdate
 
-from polio_dashboard.cache import cached
+from polio_dashboard.cache import cached, stored
 from polio_dashboard.jobs.problems import FAILED, problem_of, refusal
 from polio_dashboard.settings import settings
 from polio_engine.analysis.decide import Evaluate
 from polio_engine.errors import InputError
 
-__all__ = ["long_callback", "manager", "run"]
+__all__ = ["finished", "long_callback", "manager", "run"]
 
 T = TypeVar("T")
 _POLL_MILLISECONDS = 500
@@ -61,7 +61,12 @@ def run(key: object, analyse: Callable[[Evaluate], T]) -> T:
         with manager().turn() as evaluate:
             return analyse(evaluate)
 
-    return cached(("job", key), compute)
+    return cached(("job", key), compute, settings().job_seconds)
+
+
+def finished(key: object) -> Any:
+    """Anywhere: the result that `run` has cached under `key`, or else `None`."""
+    return stored(("job", key))
 
 
 def long_callback(*dependencies: Any, failed: Callable[[str], Any], **options: Any) -> Callable[[Any], Any]:

@@ -108,7 +108,7 @@ def change_view(model: Model, comparison: Comparison, fields: Fields) -> Outcome
     values = (
         fields["values"]
         if isinstance(fields.get("values"), dict)
-        else {fields.get("name"): fields.get("value")}
+        else {str(fields.get("name")): fields.get("value")}
     )
     values = {name: {True: "on", False: "off"}[v] if isinstance(v, bool) else v for name, v in values.items()}
     view = comparison.view

@@ -16,7 +16,10 @@ _DAMAGED = (
 
 def write_link(workspace: Workspace) -> str:
     """The fragment, without its `#`."""
-    packed = zlib.compress(workspace.model_dump_json().encode(), 9)
+    try:
+        packed = zlib.compress(workspace.model_dump_json().encode(), 9)
+    except ValueError:  # half of a surrogate pair, which JSON can spell but UTF-8 cannot
+        raise InputError("Some text holds a broken character. Type it again.") from None
     return f"v{FORMAT}." + base64.urlsafe_b64encode(packed).decode().rstrip("=")
 
 

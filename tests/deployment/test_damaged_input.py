@@ -168,6 +168,11 @@ def test_any_action_leaves_the_work_usable(model, kind, control, fields):
         assert answer["link"] == before if answer["problems"][0] else "link" in edit(link=answer["link"])
 
 
+@pytest.mark.parametrize("fields", [{"name": [], "value": 1}, {"name": "x", "value": "\ud800"}])
+def test_a_view_that_cannot_be_stored_is_refused(fields):
+    assert edit({"type": "view", **fields})["problems"][0]
+
+
 @pytest.mark.parametrize("body", [b"", b"[]", b'{"link": 5}', b'{"actions": [1]}', b"\xff", b"[" * 100_000])
 def test_a_request_that_is_no_edit_is_refused(body):
     assert server.test_client().post("/api/edit", data=body, content_type="application/json").json["refused"]

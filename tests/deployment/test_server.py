@@ -74,6 +74,11 @@ def test_charts_grid_and_downloads_work_in_a_browser(site):
     chromium = os.environ.get("POLIO_CHROMIUM") or shutil.which("chromium")
     if not chromium:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("no Chromium on PATH or in POLIO_CHROMIUM")
+    with ThreadPoolExecutor(1) as thread:  # other tests may have a Playwright open in the main thread
+        assert thread.submit(browse, site, chromium).result() == []
+
+
+def browse(site, chromium):
     complaints = []
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
@@ -93,7 +98,7 @@ def test_charts_grid_and_downloads_work_in_a_browser(site):
         assert download.value.path().read_bytes().startswith(b"\x89PNG")
         page.locator(".tabs [data-value=calendar]").click()
         page.wait_for_selector(".ag-row")
-    assert complaints == []
+    return complaints
 
 
 def test_a_partners_situation_can_be_chosen(site):
