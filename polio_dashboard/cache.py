@@ -78,7 +78,7 @@ class ResultCache:
         return mine.result()
 
     def stored(self, key: tuple[object, ...]) -> Any:
-        """The result if it is there already, or else `None`. It never waits for one that is being computed."""
+        """The result if it is stored, or else `None`. It never waits for one that is being computed."""
         found = self._read(self._name(key))
         return None if found is _MISSING else found
 
