@@ -28,6 +28,7 @@ class Bands(Document):
     """Bands by serotype (`"1"`, `"2"`, `"3"` or, for cases, `"all"`), and for cases then by kind.
 
     Cases go by `months`, the cumulative ones being those since the policy start by each month's end.
+    `cumulative_with_history` counts from the first month instead, and `yearly_cases` goes by calendar year.
     `eipm` and `margin` (EIPM − EIP*) go by `days`. EIP* differs between members, as R0 does.
     """
 
@@ -35,6 +36,8 @@ class Bands(Document):
     days: tuple[date, ...]
     monthly_cases: dict[str, dict[CaseKind, Band]]
     cumulative_cases: dict[str, dict[CaseKind, Band]]
+    cumulative_with_history: dict[str, dict[CaseKind, Band]]
+    yearly_cases: dict[str, dict[CaseKind, Band]]
     eipm: dict[str, Band]
     margin: dict[str, Band]
 
@@ -90,6 +93,8 @@ def bands_of(curves: Sequence[dict[str, list]], policy_start: date) -> Bands:
         days=tuple(curves[0]["days"]),
         monthly_cases=_case_bands(cases),
         cumulative_cases=_case_bands(np.cumsum(cases * counted, axis=-1)),
+        cumulative_with_history=_case_bands(np.cumsum(cases, axis=-1)),
+        yearly_cases=_case_bands(cases.reshape(*cases.shape[:-1], -1, 12).sum(axis=-1)),
         eipm={str(serotype): _band(eipm[:, serotype - 1]) for serotype in SEROTYPES},
         margin={str(serotype): _band(margin[:, serotype - 1]) for serotype in SEROTYPES},
     )

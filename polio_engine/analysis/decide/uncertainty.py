@@ -34,6 +34,7 @@ from polio_engine.analysis.decide.tasks import (
 from polio_engine.analysis.outcomes import Outcomes, outcomes
 from polio_engine.document import Document
 from polio_engine.errors import InputError
+from polio_engine.transmission.result import SEROTYPES
 from polio_engine.transmission.scenario import Scenario
 from polio_engine.transmission.schedule import build_schedule
 from polio_engine.transmission.simulate import Progress, simulate
@@ -105,7 +106,7 @@ class ScenarioSpread(Document):
     """One scenario over the members used, with `outcomes` (of the goal's serotype) and `met` for each.
 
     `total_cases` and `cases_averted` are the 5th, 50th and 95th percentiles. Cases averted are against
-    the first scenario, member by member.
+    the first scenario, member by member. `by_serotype` has the outcomes of `"all"` types and of each.
     """
 
     scenario: Scenario
@@ -116,6 +117,12 @@ class ScenarioSpread(Document):
     influences: tuple[Influence, ...]
     bands: Bands
     summary: str
+    by_serotype: dict[str, tuple[Outcomes, ...]]
+
+    def meets(self, goal: Goal) -> tuple[bool, ...]:
+        """Whether each member meets any goal, without running it again."""
+        members = self.by_serotype[str(goal.serotype or "all")]
+        return tuple(not goal.shortfall(self.scenario, found) for found in members)
 
 
 class Uncertainty(Document):
@@ -150,9 +157,10 @@ def run_member(task: Task) -> dict[str, Any]:
     try:
         for scenario in scenarios if member.kept else ():
             result = simulate(with_member(scenario, member), threads=1)
-            found = outcomes(result, goal.serotype if goal else None)
+            typed = {str(serotype or "all"): outcomes(result, serotype) for serotype in (None, *SEROTYPES)}
+            found = typed[str((goal and goal.serotype) or "all")]
             met = not goal.shortfall(scenario, found) if goal else None
-            runs.append({"outcomes": found, "met": met, "curves": curves_of(result)})
+            runs.append({"outcomes": found, "by_serotype": typed, "met": met, "curves": curves_of(result)})
     except InputError as error:
         return {"member": member, "runs": [], "problem": str(error)}
     return {"member": member, "runs": runs, "problem": ""}
@@ -211,6 +219,9 @@ def _spread(
             "influences": rank_influences(members, cases.tolist()),
             "bands": bands_of([run["curves"] for run in runs], scenario.place.policy_start),
             "summary": summary,
+            "by_serotype": {
+                name: [run["by_serotype"][name] for run in runs] for name in runs[0]["by_serotype"]
+            },
         }
     )
 

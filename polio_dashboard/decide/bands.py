@@ -1,0 +1,121 @@
+"""The ensemble's bands on the Explore charts. Each is stored under its own scenario's key."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from dash import html
+
+from polio_dashboard.cache import cached, stored
+from polio_dashboard.components import button
+from polio_dashboard.decide.inputs import Inputs
+from polio_dashboard.explore.charts import Canvas
+from polio_dashboard.explore.runs import Selection
+from polio_dashboard.workbench.model import shown
+from polio_dashboard.workbench.report import Chart, Series
+from polio_engine.analysis.decide import Band, Bands
+from polio_engine.analysis.decide.ensemble import ensemble_key
+from polio_engine.analysis.decide.uncertainty import FEW_MEMBERS
+from polio_engine.analysis.wording import plural
+from polio_engine.errors import InputError
+from polio_engine.files.comparison import Comparison
+from polio_engine.transmission.scenario import Scenario
+
+_HALF_MONTH = pd.Timedelta(days=15)
+
+
+def _table(band: Band, dates: pd.DatetimeIndex) -> pd.DataFrame:
+    return pd.DataFrame({"low": band.low, "high": band.high}, dates, dtype=np.float32)
+
+
+def _key(inputs: Inputs, scenario: Scenario, name: str) -> tuple[str, ...]:
+    return "bands", ensemble_key(scenario.place, *inputs.ensemble()), scenario.key(), name
+
+
+def _for_charts(bands: Bands, serotype: str, scenario: Scenario) -> dict[str, pd.DataFrame]:
+    """The bands for one choice of type, by view of the cases or by serotype, dated as the lines are."""
+    months, start = pd.DatetimeIndex(bands.months), pd.Timestamp(scenario.place.policy_start)
+    years, month_ends = months[months.month == 7], months + 2 * _HALF_MONTH
+    tables = {
+        "monthly": _table(bands.monthly_cases[serotype]["total"], months + _HALF_MONTH),
+        "yearly": _table(bands.yearly_cases[serotype]["total"], years),
+        "cumulative with history": _table(bands.cumulative_with_history[serotype]["total"], month_ends),
+    }
+    if start.day == 1:  # otherwise the chart starts counting a month later than the ensemble does
+        tables["cumulative"] = _table(bands.cumulative_cases[serotype]["total"], month_ends)[months >= start]
+    days = pd.DatetimeIndex(bands.days)
+    immunity = {each: _table(band, days) for each, band in bands.eipm.items() if serotype in ("all", each)}
+    return tables | immunity
+
+
+def keep(inputs: Inputs, scenario: Scenario, bands: Bands, members: int) -> None:
+    """Store a scenario's bands in the form that the charts need."""
+    for serotype in bands.monthly_cases:
+        cached(_key(inputs, scenario, serotype), partial(_for_charts, bands, serotype, scenario))
+    cached(_key(inputs, scenario, "members"), lambda: members)
+
+
+def _find(inputs: Inputs, scenario: Scenario, name: str) -> Any:
+    try:
+        return stored(_key(inputs, scenario, name))
+    except InputError:  # a mistake typed on the Decide page, which says so
+        return None
+
+
+def with_bands(charts: dict[str, Chart], canvas: Canvas, comparison: Comparison) -> dict[str, Chart]:
+    """The charts, with a band for each scenario that has one for the people and ages on show."""
+    view, selection, inputs = canvas.view, canvas.selection, Inputs(comparison)
+    if "cases" not in charts or view.get("bands") == "off" or selection.subpopulation:
+        return charts
+    counting = view["cases"]
+    counting += " with history" if counting == "cumulative" and view["period"] != "future" else ""
+    wanted = [] if selection.ages else [("cases", counting, 0)]
+    wanted += [("immunity", str(serotype), panel) for panel, serotype in enumerate(selection.serotypes)]
+    added: dict[str, list[Series]] = {}
+    drawn = set()
+    for column, scenario in zip(canvas.columns, canvas.scenarios, strict=True):
+        kept = None if scenario.key() in drawn else _find(inputs, scenario, view["serotype"])
+        drawn.add(scenario.key())
+        for chart, name, panel in wanted:
+            if kept and name in kept:
+                band = canvas.cut(kept[name])
+                x, low, high = (
+                    band.index.to_numpy(),
+                    band["low"].to_numpy(float),
+                    band["high"].to_numpy(float),
+                )
+                series = Series(column.name, x, low, "band", column.style, upper=high, panel=panel)
+                added.setdefault(chart, []).append(series)
+    words = " Bands: 90% range."
+    return charts | {
+        name: replace(charts[name], series=(*charts[name].series, *series), help=charts[name].help + words)
+        for name, series in added.items()
+    }
+
+
+def note(comparison: Comparison, view: dict[str, str]) -> html.Span:
+    """Which scenarios have bands and what they leave out, or else the button that computes them."""
+    inputs = Inputs(comparison)
+    scenarios = [comparison.scenario(variant) for variant in shown(comparison)]
+    members = [_find(inputs, scenario, "members") for scenario in scenarios]
+    missing = [scenario.name for scenario, count in zip(scenarios, members, strict=True) if count is None]
+    parts: list[Any] = []
+    if len(missing) < len(scenarios) and view.get("bands") == "off":
+        parts.append(button("Show bands", "view", look="quiet", name="bands", value=""))
+    elif len(missing) < len(scenarios):
+        selection, fewest = Selection.of(view, scenarios[0]), min(filter(None, members))
+        count = (
+            f"only {plural(fewest, 'setting')}, so rough" if fewest < FEW_MEMBERS else f"{fewest} settings"
+        )
+        words = f"Bands ({count}) leave out chance and model error."
+        if selection.subpopulation:
+            words = "There are bands only when People is Everyone."
+        elif selection.ages:
+            words += " Cases have bands only at all ages."
+        parts += [words, button("Hide bands", "view", look="quiet", name="bands", value="off")]
+    if missing:
+        whom = f" for {missing[0] if len(missing) == 1 else 'the rest'}" if parts else ""
+        parts.append(button(f"Add uncertainty bands{whom}", "decide-run", look="quiet", part="sure"))
+    return html.Span(parts, className="bands-note")

@@ -1,0 +1,19 @@
+"""Knife edges, which the page asks for once it has been still."""
+
+from polio_dashboard.cache import cached, stored
+from polio_dashboard.components import KnifeEdges
+from polio_engine.analysis.decide import knife_edges
+from polio_engine.transmission.scenario import Scenario
+
+
+def edges_of(scenario: Scenario) -> list[str]:
+    """`knife_edges`, cached."""
+    return cached(("knife edges", scenario.key()), lambda: knife_edges(scenario))
+
+
+def flag(scenario: Scenario, index: int | None, settings: str = "{}", *, compact: bool = False) -> KnifeEdges:
+    """For the comparison's scenario at `index`, with `settings` (JSON) on top. Nothing is run here."""
+    key = scenario.key()
+    return KnifeEdges(
+        scenario=key, edges=stored(("knife edges", key)), index=index, settings=settings, compact=compact
+    )

@@ -1,0 +1,156 @@
+"""What would it take?"""
+
+import json
+from collections.abc import Callable
+from math import prod
+from typing import Any
+
+from dash import html
+
+from polio_dashboard.components import button, table
+from polio_dashboard.decide import knife_edges
+from polio_dashboard.decide.inputs import SEARCH_SLOTS, Inputs
+from polio_dashboard.decide.part import Part, cases_figure, cautions, graph, heading, headline
+from polio_dashboard.exports.tables import Rows
+from polio_dashboard.workbench.report import COLOURS, Chart, Series
+from polio_engine.analysis.decide import (
+    MEASURES,
+    Evaluate,
+    SearchRequest,
+    SearchResult,
+    Trial,
+    search_goal,
+    show_setting,
+)
+from polio_engine.analysis.wording import about, describe_cvdpv, describe_wild
+from polio_engine.errors import InputError
+from polio_engine.transmission.levers import LEVERS, lever_values, show_value
+from polio_engine.transmission.simulate import Progress
+
+_CHECKED_ANSWERS = 6
+
+
+def trial_rows(levers: list[str], trials: list[Trial], costed: bool) -> Rows:
+    """A header, then the settings and every outcome of each trial."""
+    measures = [name for name in MEASURES if name != "cost"]
+    names = [
+        LEVERS[name].label + (", share of 1" if LEVERS[name].kind == "fraction" else "") for name in levers
+    ]
+    header = [*names, "Meets the goal", "Why not", *map(MEASURES.get, measures), *[MEASURES["cost"]] * costed]
+    return [
+        header,
+        *(
+            [
+                *map(trial.settings.get, levers),
+                trial.met,
+                trial.problem or trial.shortfall,
+                *(getattr(trial.outcomes, name, None) for name in measures),
+                *[trial.cost] * costed,
+            ]
+            for trial in trials
+        ),
+    ]
+
+
+def _outcomes(trial: Trial) -> list[str]:
+    found = trial.outcomes
+    if found is None:
+        return ["cannot be run", "", "", ""]
+    return [about(found.total_cases), describe_wild(found), describe_cvdpv(found), about(found.doses_given)]
+
+
+def _response(lever: str, trials: tuple[Trial, ...]) -> Chart:
+    """Cases against the one lever that moved."""
+    kind, series = LEVERS[lever].kind, []
+    for met, name, colour in ((False, "Misses the goal", "#9aa5b1"), (True, "Meets the goal", COLOURS[0])):
+        ran = [(each.settings[lever], each.outcomes) for each in trials if each.met is met and each.outcomes]
+        x = [100 * float(value) if kind == "fraction" else value for value, _ in ran]
+        series.append(Series(name, x, [found.total_cases for _, found in ran], "dots", colour=colour))
+    label = LEVERS[lever].label + (", %" if kind == "fraction" else "")
+    drawn = tuple(each for each in series if each.x)
+    return Chart("tried", "", "", drawn, label, "Paralytic cases", on_time_axis=False)
+
+
+class Search(Part[SearchResult]):
+    """The least that meets the goal."""
+
+    tab, verb, doing = "What would it take", "Search", "Searching"
+    question = "What is the least we must do to meet the goal?"
+
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__(inputs)
+        if (goal := inputs.goal()) is None:
+            raise InputError("Tick at least one condition of the goal.")
+        levers = [inputs.lever_range(slot) for slot in SEARCH_SLOTS if inputs.texts[slot]]
+        # The name is left out, so that renaming a scenario keeps its answers.
+        self.request = SearchRequest.parse(
+            {"scenario": inputs.scenario.replace(name=""), "goal": goal, "levers": levers}
+        )
+        self.key = self.request.key()
+
+    def analyse(self, progress: Progress, evaluate: Evaluate, redraw: Callable[[], None]) -> SearchResult:
+        return search_goal(self.request, progress, evaluate)
+
+    def plan(self) -> str:
+        size = prod(map(len, self.request.grid().values()))
+        return (
+            f"It starts from {self.inputs.scenario.name} and tries up to {size:,} settings, the least "
+            f"demanding first. The goal: {self.request.goal.describe()}."
+        )
+
+    def _answers(self, result: SearchResult) -> html.Div:
+        levers, standing = list(self.request.grid()), lever_values(self.inputs.scenario)
+        now = [show_value(lever, standing[lever]) for lever in levers]
+        verdict = "Meets the goal" if result.current.met else "Misses the goal"
+        rows: Rows = [["As it stands", *now, *_outcomes(result.current), "", verdict]]
+        for number, answer in enumerate(result.answers, 1):
+            settings = json.dumps(answer.settings)
+            hint = f"Open on Explore: answer {number}"
+            rows.append(
+                [
+                    f"Answer {number}",
+                    *(html.Strong(show_setting(lever, answer.settings[lever])) for lever in levers),
+                    *_outcomes(answer),
+                    knife_edges.flag(answer.scenario, self.inputs.index, settings)
+                    if number <= _CHECKED_ANSWERS
+                    else "Checked on Explore",
+                    button("Open on Explore", "decide-open", hint=hint, settings=settings, answer=number),
+                ]
+            )
+        outcomes = ["Paralytic cases", "Wild virus", "cVDPV", "Doses given", "Knife edges", "Scenario"]
+        return table(["Setting", *(LEVERS[lever].label for lever in levers), *outcomes], rows, "Answers")
+
+    def show(self, result: SearchResult) -> list[Any]:
+        levers, answers = list(self.request.grid()), result.answers
+        if answers:
+            least = " and ".join(
+                f"“{LEVERS[lever].label}” at {show_setting(lever, value)}"
+                for lever, value in answers[0].settings.items()
+            )
+            opening = [headline(f"The least that meets the goal is {least}.", "good")]
+            detail = f"The goal: {self.request.goal.describe()}."
+            if len(answers) > 1:
+                detail += (
+                    f" There are {len(answers)} ways, each asking less of one lever and more of another."
+                )
+        else:
+            first, _, detail = result.summary.partition("). ")
+            opening = [headline(f"{first}).", "bad")]
+        parts: list[Any] = [*opening, html.P(detail), *cautions(result.notes)]
+        parts += [heading(f"{len(result.trials):,} settings tried", "search"), self._answers(result)]
+        if len(levers) == 1 and LEVERS[levers[0]].kind != "choice":
+            drawing = cases_figure(_response(levers[0], result.trials))
+            if LEVERS[levers[0]].kind == "date":
+                drawing["layout"]["xaxis"]["type"] = "date"
+            parts.append(graph(drawing, "Paralytic cases at each setting tried", 260))
+        return parts
+
+    def tables(self, result: SearchResult) -> dict[str, Rows]:
+        header, *rows = trial_rows(list(self.request.grid()), list(result.trials), costed=False)
+        least = [answer.settings for answer in result.answers]
+        goal, name = self.request.goal.describe(), self.inputs.scenario.name
+        marked = [
+            [*row, trial.settings in least, goal, name]
+            for row, trial in zip(rows, result.trials, strict=True)
+        ]
+        return {"search": [[*header, "Is an answer", "Goal", "Starting from"], *marked]}
