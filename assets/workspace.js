@@ -68,6 +68,9 @@
     publish();
   };
 
+  /** Draws the same link again, when a long job has added to what the server can show. */
+  polio.redraw = () => { state.failures += 1; publish(true); };
+
   let retryTimer;
   polio.running = (running) => {
     clearTimeout(retryTimer);
