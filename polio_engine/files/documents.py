@@ -14,6 +14,8 @@ from polio_engine.transmission.catalogue import parse_situation, situation_ids
 from polio_engine.transmission.scenario import Scenario
 from polio_engine.transmission.situation import Situation
 
+__all__ = ["load_scenario", "read_document", "write_document"]
+
 MAX_BYTES = 5_000_000
 
 
