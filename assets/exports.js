@@ -75,6 +75,7 @@
       trace.name = trace.legendgroup.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
     }
     layout.font = { ...layout.font, family: FONT, size: 14 };
+    layout.showlegend = true; // on the page the key is outside the plot
     layout.legend = { ...layout.legend, font: { size: 14 } };
     return { data, layout };
   }

@@ -28,6 +28,12 @@ class Field(_Custom):
     _type = "Field"
 
 
+class Key(_Custom):
+    """A chart's legend, as text that wraps: Plotly's own takes up the plot when names are long."""
+
+    _type = "Key"
+
+
 class PageShown(_Custom):
     """Tells the script which model's comparison the page shows. Every page has one."""
 

@@ -292,7 +292,7 @@ def closer_charts(canvas: Canvas) -> list[Chart]:
             Series(c.name, list(v.index), v.to_numpy(), "bar", c.style)
             for c, v in zip(canvas.columns, values, strict=True)
         ]
-        return Chart(id, title, help, tuple(series), y_label=f"Cases, {period}", on_time_axis=False)
+        return Chart(id, title, help, tuple(series), f"Cases, {period}", on_time_axis=False, horizontal=True)
 
     by_age = canvas.cut(_mid_month(details[canvas.focus].immunity_by_age))
     heat = Heat(by_age.index.to_numpy(), list(by_age.columns), by_age.to_numpy().T, "Immune (EIP)", (0, 1))

@@ -8,7 +8,7 @@ from polio_dashboard.explore.runs import Selection
 from polio_dashboard.workbench.readings import SAME, amount_measure, count_measure, verdict
 from polio_dashboard.workbench.report import Measure, Reading
 from polio_engine.analysis.outcomes import Outcomes
-from polio_engine.analysis.wording import about, describe_cvdpv, describe_wild, plural
+from polio_engine.analysis.wording import about, as_subject, describe_cvdpv, describe_wild, plural
 from polio_engine.transmission.scenario import Scenario
 
 
@@ -71,12 +71,12 @@ def headline(scenario: Scenario, found: Outcomes, reference: Outcomes, selection
         if found.cvdpv_circulates:
             sentences.append("Vaccine-derived virus does not stop.")
         return " ".join([*sentences, "Move a lever to compare."])
-    prevented = reference.total_cases - found.total_cases
+    subject, prevented = as_subject(scenario.name), reference.total_cases - found.total_cases
     if abs(prevented) < 1:
-        opening = f"{scenario.name} changes paralytic cases{selection.who} by less than one by {horizon}"
+        opening = f"{subject} changes paralytic cases{selection.who} by less than one by {horizon}"
     else:
         verb = "prevents" if prevented > 0 else "adds"
-        opening = f"{scenario.name} {verb} {_cases(prevented, selection)} by {horizon}"
+        opening = f"{subject} {verb} {_cases(prevented, selection)} by {horizon}"
     clauses = _findings(found, reference, start)
     if not clauses:
         return opening + "."

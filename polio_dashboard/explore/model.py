@@ -26,7 +26,7 @@ from polio_engine.transmission.scenario import Scenario
 from polio_engine.transmission.simulate import simulate
 
 STANDINGS = {
-    "fitted": "Fitted to reported cases",
+    "fitted": "Fitted, with reconstructed campaigns",
     "reconstructed": "Reconstructed history, not fitted",
     "template": "Unfitted template",
     "edited": "Edited inputs, not refitted",

@@ -9,7 +9,7 @@ from polio_dashboard.cache import cached
 from polio_dashboard.workbench.readings import amount_measure, count_measure
 from polio_dashboard.workbench.report import Chart, Column, Heat, Mark, Measure, Series
 from polio_engine import outbreak
-from polio_engine.analysis.wording import about
+from polio_engine.analysis.wording import about, as_subject
 from polio_engine.outbreak import OutbreakScenario
 
 _TORNADO_BARS = 12
@@ -61,7 +61,7 @@ def headline_of(column: Column, run: Run, reference: Run, week: float | None) ->
         versus = (
             f"{about(change)} {'fewer' if change < 0 else 'more'} than" if abs(change) >= 1 else "much as in"
         )
-        opening = f"{column.name} gives {cases}, {versus} the reference."
+        opening = f"{as_subject(column.name)} gives {cases}, {versus} the reference."
     else:
         unchecked = about(run.totals["cases_without_response"])
         opening = f"The reference response gives {cases}, against {unchecked} with no response."

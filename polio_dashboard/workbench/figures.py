@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from polio_dashboard.workbench.report import COLOURS, DASHES, REFERENCE_COLOUR, Chart, Heat, Series
+from polio_dashboard.workbench.report import COLOURS, REFERENCE_COLOUR, Chart, Heat, Series
 
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
@@ -63,7 +63,6 @@ def _translucent(colour: str, opacity: float) -> str:
 
 
 def _trace(series: Series, chart: Chart, scale: float) -> dict[str, Any]:
-    dash = series.dash or ("solid" if series.style is None else DASHES[series.style])
     quiet = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "hoverinfo": "skip"}
     if series.kind == "band":
         x, y = _numbers(series.x), _numbers(series.y) + _numbers(series.upper)[::-1]
@@ -100,7 +99,7 @@ def _trace(series: Series, chart: Chart, scale: float) -> dict[str, Any]:
     if series.kind == "threshold":
         return trace | {"line": {"color": series.colour or _INK, "width": 1.2 * scale, "dash": "dot"}}
     width = (2.6 if series.style is None and not series.colour else 1.9) * scale
-    return trace | {"line": {"color": series.ink, "width": width, "dash": dash, "simplify": True}}
+    return trace | {"line": {"color": series.ink, "width": width, "dash": series.stroke, "simplify": True}}
 
 
 def _heat_trace(heat: Heat, percent: bool) -> dict[str, Any]:
@@ -136,12 +135,12 @@ def zoom_range(text: str | None) -> list[Any] | None:
         return list(text.split("|"))
 
 
-def _y_axis(chart: Chart, panel: int, view: dict[str, str]) -> dict[str, Any]:
-    panels, gap = len(chart.panels), 0.05
+def _y_axis(chart: Chart, panel: int, view: dict[str, str], size: float) -> dict[str, Any]:
+    panels, gap = len(chart.panels), 0.07
     height = (1 - gap * (panels - 1)) / panels
     axis: dict[str, Any] = {
         "domain": [max(1 - height - panel * (height + gap), 0), 1 - panel * (height + gap)],
-        "title": {"text": plain(chart.panels[panel] or chart.y_label), "standoff": 6},
+        "title": {"text": plain(chart.panels[panel] or chart.y_label), "standoff": 6, "font": {"size": size}},
         "gridcolor": _GRID,
         "zeroline": False,
         "automargin": True,
@@ -202,10 +201,22 @@ def _marks(chart: Chart, size: float) -> dict[str, Any]:
     return {"shapes": shapes, "annotations": labels}
 
 
-def figure(chart: Chart, view: dict[str, str] | None = None) -> Figure:
+def key_entries(chart: Chart, scenarios: set[str]) -> list[tuple[str, str, str]]:
+    """Each named series' name, CSS classes and colour, for `components.Key`."""
+    entries: dict[str, tuple[str, str, str]] = {}
+    for series in chart.series:
+        colour = series.colour or _INK if series.kind == "threshold" else series.ink
+        look = f"is-{series.stroke if series.kind == 'line' else series.kind}"
+        entries.setdefault(
+            series.name, (series.name, look + " of-scenario" * (series.name in scenarios), colour)
+        )
+    return list(entries.values())
+
+
+def figure(chart: Chart, view: dict[str, str] | None = None, legend: bool = True) -> Figure:
     """The figure, with the zoom and type size that `view` holds."""
     view = view or {}
-    scale = 1.35 if view.get("present") == "on" else 1.0
+    scale = 1.3 if view.get("present") == "on" else 1.0
     size, panels = 12 * scale, len(chart.panels)
     traces, named = [], set()
     for series in chart.series:
@@ -226,12 +237,14 @@ def figure(chart: Chart, view: dict[str, str] | None = None) -> Figure:
     x_kinds = {np.asarray(part.x).dtype.kind for part in (*chart.series, chart.heat) if part}
     layout: dict[str, Any] = {
         "font": {"family": _FONT, "size": size, "color": _INK},
-        "margin": {"l": 58 * scale, "r": 14, "t": 6, "b": 24 * scale, "pad": 3},
-        "barmode": "overlay" if chart.horizontal else "group",
+        "margin": {"l": 58 * scale, "r": 14, "t": 10, "b": 24 * scale, "pad": 3},
+        "barmode": "overlay"
+        if any(series.colour for series in chart.series) and chart.horizontal
+        else "group",
         "plot_bgcolor": "white",
         "paper_bgcolor": "white",
         "hovermode": "closest" if chart.heat or chart.size == "strip" or chart.horizontal else "x unified",
-        "showlegend": bool(chart.series),
+        "showlegend": legend and bool(chart.series),
         "legend": {
             "orientation": "h",
             "x": 0,
@@ -241,7 +254,9 @@ def figure(chart: Chart, view: dict[str, str] | None = None) -> Figure:
             "font": {"size": size - 1},
         },
         "xaxis": {
-            "title": {"text": plain(chart.x_label), "standoff": 6},
+            "title": {"text": plain(chart.x_label), "standoff": 6, "font": {"size": size}}
+            if chart.x_label
+            else {},
             "anchor": f"y{panels}" if panels > 1 else "y",
             "showgrid": chart.horizontal,
             "gridcolor": _GRID,
@@ -262,7 +277,7 @@ def figure(chart: Chart, view: dict[str, str] | None = None) -> Figure:
     layout["legend"]["uirevision"] = chart.id  # lines switched off stay off
     for panel in range(panels):
         own = panel + 1 if panel else ""
-        layout[f"yaxis{own}"] = _y_axis(chart, panel, view)
+        layout[f"yaxis{own}"] = _y_axis(chart, panel, view, size)
         if any(series.kind == "spans" for series in chart.series):
             shading = {"overlaying": f"y{own}", "range": [0, 1], "visible": False, "fixedrange": True}
             layout[f"yaxis{panel + 1 + panels}"] = shading

@@ -6,12 +6,12 @@ import dash
 from dash import Input, Output, callback, clientside_callback, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from polio_dashboard.components import Field, PageShown, aria, button, data, menu
+from polio_dashboard.components import Field, Key, PageShown, aria, button, data, menu
 from polio_dashboard.reading import page_link
 from polio_dashboard.shell import LINK, TITLE
 from polio_dashboard.workbench import panel, summary
 from polio_dashboard.workbench.editing import open_comparison
-from polio_dashboard.workbench.figures import GRAPH_CONFIG, figure
+from polio_dashboard.workbench.figures import GRAPH_CONFIG, figure, key_entries
 from polio_dashboard.workbench.model import Model
 from polio_dashboard.workbench.report import Chart
 from polio_engine.errors import InputError
@@ -57,12 +57,12 @@ def _toolbar(model: Model) -> html.Div:
     )
 
 
-def _chart_heading(chart: Chart, enlarged: bool) -> list[Any]:
+def _chart_heading(chart: Chart, enlarged: bool, scenarios: set[str]) -> list[Any]:
     downloads = menu("Save", [export_button(kind.upper(), kind) for kind in ("png", "svg", "csv")], "small")
     label, value = ("Show all", "") if enlarged else ("Enlarge", chart.id)
     size = button(label, "view", look="quiet", hint=f"{label}: {chart.title}", name="only", value=value)
     tools = html.Div([size, downloads], className="row", **data(chart=chart.id))
-    return [html.H2(chart.title), tools, html.P(chart.help)]
+    return [html.H2(chart.title), tools, html.P(chart.help), Key(entries=key_entries(chart, scenarios))]
 
 
 def _slot(model: Model, slot: int) -> html.Figure:
@@ -136,9 +136,10 @@ def _draw(model: Model, link: str) -> tuple[list[Any], list[Any], list[Any], dic
     )
     texts["table"] = summary.comparison_table(model, comparison, report) if view["tab"] == "compare" else None
     only = [chart for chart in report.charts if chart.id == view.get("only")]
+    names = {column.name for column in report.columns}
     charts = only or report.charts[:SLOTS]
-    headings[: len(charts)] = [_chart_heading(chart, bool(only)) for chart in charts]
-    figures[: len(charts)] = [figure(chart, view) for chart in charts]
+    headings[: len(charts)] = [_chart_heading(chart, bool(only), names) for chart in charts]
+    figures[: len(charts)] = [figure(chart, view, legend=False) for chart in charts]
     return (
         list(texts.values()),
         headings,

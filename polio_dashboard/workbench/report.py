@@ -35,6 +35,11 @@ class Series:
     dash: str | None = None
 
     @property
+    def stroke(self) -> str:
+        """The dash of a line."""
+        return self.dash or ("solid" if self.style is None else DASHES[self.style])
+
+    @property
     def ink(self) -> str:
         """The colour it is drawn in."""
         return self.colour or (REFERENCE_COLOUR if self.style is None else COLOURS[self.style])

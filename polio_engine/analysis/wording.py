@@ -1,5 +1,6 @@
 """Results in plain words, rounded honestly: no fractions of people, and no small risk shown as none."""
 
+import re
 from collections import Counter
 from math import floor, log10
 
@@ -24,6 +25,11 @@ def about(count: float) -> str:
 def plural(count: int, noun: str) -> str:
     """For example `1 round` or `3 rounds`."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def as_subject(name: str) -> str:
+    """A scenario's name for the start of a sentence: in quotation marks, unless it reads as a name."""
+    return name if re.fullmatch(r"(Scenario )?\S+", name) else f"“{name}”"
 
 
 def describe_wild(found: Outcomes) -> str:

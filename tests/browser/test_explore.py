@@ -131,5 +131,5 @@ def test_looking_closer(user):
     assert user.set("log", True).charts()["cases"]["layout"]["yaxis"]["type"] == "log"
     assert user.set("period", "past").charts()["cases"]["layout"]["xaxis"]["range"][1].startswith("2014")
     charts = user.click("Look closer").charts()
-    assert len(charts["heat"]["data"][0]["z"]) == len(charts["cases-by-age"]["data"][0]["x"]) == 10
+    assert len(charts["heat"]["data"][0]["z"]) == len(charts["cases-by-age"]["data"][0]["y"]) == 10
     assert len(charts["cases-by-type"]["data"][0]["x"]) == 6

@@ -13,7 +13,7 @@ def names(user):
 
 def test_comparing_four_scenarios(user):
     user.open().set("rounds_per_year", 3).set("scenario-name", MARKUP)
-    assert user.text(".headline").startswith(f"{MARKUP} adds about")
+    assert user.text(".headline").startswith(f"“{MARKUP}” adds about")
     assert user.page.locator(".results a[href*='x.test'], .js-plotly-plot a").count() == 0
     user.click("Copy this scenario").set("scenario-name", "With IPV").set("ipv_strategy", "add_one")
     user.click("Add a scenario").click("Add a scenario")
