@@ -1,7 +1,8 @@
 /* The Decide page, its long jobs, and the knife-edge flags that it shares with Explore. */
 (() => {
   const polio = (window.polio = window.polio || {});
-  const STILL_MS = 2000;
+  const [STILL_MS, LOST_SECONDS] = [2000, 20];
+  const LOST = "The server stopped answering during the job. Your work is kept; start the job again.";
   const all = (selector) => [...document.querySelectorAll(selector)];
   const busy = () => document.body.classList.contains("busy");
   const write = (store, data) => dash_clientside.set_props(`decide-${store}`, { data });
@@ -38,7 +39,7 @@
     if (onPage && drawn.state === "refused") return polio.say(document.getElementById("decide-problem").textContent, true);
     if (job && (onPage ? job.key === drawn.key : job.link === polio.link() && job.part === part)) return;
     polio.say(job ? "The earlier job was stopped for this one." : "");
-    job = { number: (requests += 1), part, link: polio.link(), key: onPage && drawn.key, redraws: 0 };
+    job = { number: (requests += 1), part, link: polio.link(), key: onPage && drawn.key, redraws: 0, silence: 0 };
     write("ask", { number: job.number, part, link: job.link });
     showJob();
   }
@@ -53,6 +54,12 @@
       showJob();
     },
   });
+
+  // After one failed request Dash stops asking about a job, without a word. A hidden tab asks too rarely to judge.
+  new PerformanceObserver((requested) => {
+    if (job && requested.getEntries().some(({ name }) => name.includes("cacheKey="))) job.silence = 0;
+  }).observe({ type: "resource" });
+  setInterval(() => job && !document.hidden && (job.silence += 1) > LOST_SECONDS && polio.decide.ended({ problem: LOST }), 1000);
 
   // Knife edges: each flag on show waits here, and one at a time is checked once the page has been still.
   const knife = { waiting: new Set(), found: new Map(), checking: null, timer: null };
@@ -110,10 +117,10 @@
       if (!end || !job || (end.number ?? job.number) !== job.number) return;
       polio.say(end.problem || `${job.doing || "The job"}: finished.`, Boolean(end.problem));
       job = null;
-      redraw();
+      if (end.problem !== LOST) redraw();
       showJob();
     },
-    knifeEnded(end) {
+    "knife-ended"(end) {
       if (!end) return;
       knife.found.set(end.scenario ?? knife.checking, end);
       knife.checking = null;

@@ -177,6 +177,9 @@ class Costs(Part[CostComparison]):
         basis = f"{counted} discounted at {100 * self.prices.discount_rate:g}% a year, over {period}."
         if len(rows) == 1:
             basis += " To compare, change a lever on Explore or add the situation's presets."
+        else:
+            efficient = "; ".join(rows[index].scenario.name for index in result.frontier)
+            basis += f" On the efficient frontier, cheapest first: {efficient}."
         frontier = graph(self._frontier(result), "Cases against cost, with the efficient frontier", 290)
         wasted = (
             f"Wastage is {wastage.routine_opv:.0%} of routine OPV, {wastage.routine_ipv:.0%} of routine IPV "

@@ -86,14 +86,16 @@ def controls() -> list[html.Section]:
             "What may move",
             "search",
             *map(_slot, SEARCH_SLOTS, labels),
-            _hint(f"Leave Steps empty for round values. The limit is {MAX_COMBINATIONS:,} combinations."),
+            _hint(
+                f"Steps counts the values; empty gives round ones. Up to {MAX_COMBINATIONS:,} combinations."
+            ),
         ),
         _group(
             "The map",
             "map",
             html.Div(_control("map-outcome", "choice", "Outcome", choices=MEASURES), className="slot"),
             *map(_slot, MAP_SLOTS, ("Across", "Up")),
-            _hint(f"Leave Steps empty for round values. The limit is {MAX_CELLS:,} cells."),
+            _hint(f"Steps counts the values; empty gives round ones. Up to {MAX_CELLS:,} cells."),
         ),
         _group("Scenarios", "cost", _control("cost-presets", "switch", "Add the situation's presets")),
         _group("Vaccine, US$ a dose distributed", "cost", *map(_price, Prices().vaccine)),

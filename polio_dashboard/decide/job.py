@@ -77,9 +77,9 @@ def find_knife_edges(asked: dict[str, Any]) -> dict[str, Any]:
     return {"scenario": scenario.key(), "edges": edges_of(scenario)}
 
 
-for _store, _handler in (("progress", "progress"), ("ended", "ended"), ("knife-ended", "knifeEnded")):
+for _store in ("progress", "ended", "knife-ended"):
     clientside_callback(
-        f"data => {{ window.polio.decide.{_handler}(data); }}",
+        f"data => {{ window.polio.decide['{_store}'](data); }}",
         Input(f"decide-{_store}", "data"),
         prevent_initial_call=True,
     )

@@ -52,11 +52,14 @@ def trial_rows(levers: list[str], trials: list[Trial], costed: bool) -> Rows:
     ]
 
 
-def _outcomes(trial: Trial) -> list[str]:
+def _outcomes(trial: Trial, limit: float | None) -> list[str]:
     found = trial.outcomes
     if found is None:
         return ["cannot be run", "", "", ""]
-    return [about(found.total_cases), describe_wild(found), describe_cvdpv(found), about(found.doses_given)]
+    cases = about(found.total_cases)
+    if limit and cases == about(limit):  # rounding would hide which side of the goal it is on
+        cases = f"{'under' if found.total_cases < limit else 'over'} {limit:,.10g}"
+    return [cases, describe_wild(found), describe_cvdpv(found), about(found.doses_given)]
 
 
 def _response(lever: str, trials: tuple[Trial, ...]) -> Chart:
@@ -101,8 +104,9 @@ class Search(Part[SearchResult]):
     def _answers(self, result: SearchResult) -> html.Div:
         levers, standing = list(self.request.grid()), lever_values(self.inputs.scenario)
         now = [show_value(lever, standing[lever]) for lever in levers]
+        limit = self.request.goal.cases_under
         verdict = "Meets the goal" if result.current.met else "Misses the goal"
-        rows: Rows = [["As it stands", *now, *_outcomes(result.current), "", verdict]]
+        rows: Rows = [["As it stands", *now, *_outcomes(result.current, limit), "", verdict]]
         for number, answer in enumerate(result.answers, 1):
             settings = json.dumps(answer.settings)
             hint = f"Open on Explore: answer {number}"
@@ -110,7 +114,7 @@ class Search(Part[SearchResult]):
                 [
                     f"Answer {number}",
                     *(html.Strong(show_setting(lever, answer.settings[lever])) for lever in levers),
-                    *_outcomes(answer),
+                    *_outcomes(answer, limit),
                     knife_edges.flag(answer.scenario, self.inputs.index, settings)
                     if number <= _CHECKED_ANSWERS
                     else "Checked on Explore",
@@ -124,7 +128,7 @@ class Search(Part[SearchResult]):
         levers, answers = list(self.request.grid()), result.answers
         if answers:
             least = " and ".join(
-                f"“{LEVERS[lever].label}” at {show_setting(lever, value)}"
+                f"“{LEVERS[lever].label}” set to {show_setting(lever, value)}"
                 for lever, value in answers[0].settings.items()
             )
             opening = [headline(f"The least that meets the goal is {least}.", "good")]

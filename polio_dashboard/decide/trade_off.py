@@ -36,6 +36,7 @@ from polio_engine.transmission.simulate import Progress
 _MARGINS = ("lowest_margin", "margin_at_cessation")
 _YES_OR_NO = ("wild_circulates", "cvdpv_circulates", "cvdpv_after_cessation")
 _DATES = ("wild_ends", "cvdpv_emerges", "cvdpv_ends")
+_EVENTS = (*_DATES, "margin_at_cessation")
 _MOST_TICKS = 16
 
 
@@ -241,7 +242,10 @@ class TradeOff(Part[TradeOffMap]):
             met = sum(bool(trial.met) for trial in ran)
             words.insert(0, f"{met} of {cells} settings meet the goal ({goal.describe()}).")
         if any(None in row for row in result.values(measure)):
-            words.append("Grey cells have no such event, or cannot be run.")
+            missing = (
+                "the virus goes on or never appears" if measure.endswith("_ends") else "it does not happen"
+            )
+            words.append(f"Grey: {missing + ', or ' if measure in _EVENTS else ''}the cell cannot be run.")
         return [
             heading(title, "map"),
             html.P(" ".join([*words, "Click a cell to open it as a scenario."])),
