@@ -84,9 +84,8 @@ def test_a_link_opens_on_another_server_and_outlives_a_restart(user, start_serve
     assert "work is kept" in user.text("#toast")
     with start_server(tmp_path, port=int(other.rpartition(":")[2])):
         assert "Changed: 2 levers" in user.settle().text(".levers .changes")
-    user.complaints[:] = [
-        text for text in user.complaints if "ERR_CONNECTION" not in text and "503" not in text
-    ]
+    while_down = ("ERR_CONNECTION", "503", "the server did not respond")
+    user.complaints[:] = [text for text in user.complaints if not any(words in text for words in while_down)]
 
 
 def test_a_damaged_or_newer_link_says_so_and_shows_no_result(user):
