@@ -1,6 +1,16 @@
 /* Components of polio_dashboard/components.py. */
 window.polio = window.polio || {};
 window.polioComponents = {
+  Plain: ({ content }) => {
+    const element = (node) => {
+      if (Array.isArray(node)) return React.createElement(React.Fragment, null, ...node.map(element));
+      if (!node?.props) return node ?? null;
+      const { children, ...props } = node.props;
+      if (node.namespace === "polioComponents") return React.createElement(polioComponents[node.type], props);
+      return React.createElement(node.type.toLowerCase(), props, ...[children ?? []].flat().map(element));
+    };
+    return element(content);
+  },
   Field: ({ settings }) => React.createElement("input", settings),
   Key: ({ settings: { entries } }) => {
     const item = ([name, look, colour]) =>

@@ -1,12 +1,14 @@
 """Building the Dash app."""
 
 from pathlib import Path
+from urllib.parse import quote
 
 import dash
 from flask import Flask
 from flask_compress import Compress
 
 from polio_dashboard import cache, jobs, logs, routes, security, shell, stores
+from polio_dashboard.components import Plain
 from polio_dashboard.decide.job import tray
 from polio_dashboard.exports import routes as exports
 from polio_dashboard.learn import guide
@@ -20,7 +22,7 @@ _ROOT = _PACKAGE if (_PACKAGE / "pages").is_dir() else _PACKAGE.parent
 _INDEX = """<!DOCTYPE html>
 <html lang="en">
 <head>{%metas%}<title>{%title%}</title>
-<link rel="icon" type="image/svg+xml" href="PREFIXassets/icon.svg">{%css%}</head>
+<link rel="icon" type="image/svg+xml" href="data:image/svg+xml,ICON">{%css%}</head>
 <body>{%app_entry%}<footer hidden>{%config%}{%scripts%}{%renderer%}</footer></body>
 </html>"""
 
@@ -49,8 +51,9 @@ def build_app() -> dash.Dash:
         suppress_callback_exceptions=True,
         include_pages_meta=False,
     )
-    app.index_string = _INDEX.replace("PREFIX", app.config.requests_pathname_prefix)
-    app.layout = shell.layout(guide.bar())
+    # The icon is inline because browsers ask for it again each time the address changes.
+    app.index_string = _INDEX.replace("ICON", quote((_ROOT / "assets" / "icon.svg").read_text()))
+    app.layout = shell.layout(Plain(guide.bar()))
     app.layout.children.append(tray())
     app.server.register_blueprint(exports.blueprint, url_prefix=app.config.routes_pathname_prefix)
     return app

@@ -22,6 +22,20 @@ class _Custom(Component):
         super().__init__(settings=settings)
 
 
+class Plain(_Custom):
+    """HTML elements that no callback addresses one by one. A callback may replace their whole `content`.
+
+    Dash visits each of its components at every update, which made up a third of a lever's delay.
+    """
+
+    _type = "Plain"
+    _prop_names = ("id", "content")  # type: ignore[assignment]
+    available_properties = _prop_names  # type: ignore[assignment]
+
+    def __init__(self, content: Any = None, id: str | None = None) -> None:
+        Component.__init__(self, content=[content], **({"id": id} if id else {}))
+
+
 class Field(_Custom):
     """A plain `<input>`. Dash's own number inputs and sliders alter typed values without a word."""
 

@@ -3,7 +3,7 @@
 import dash
 from dash import Input, clientside_callback, dcc, html
 
-from polio_dashboard.components import Field, aria, button, data
+from polio_dashboard.components import Field, Plain, aria, button, data
 from polio_dashboard.settings import settings
 from polio_engine.version import __version__
 
@@ -66,9 +66,11 @@ def layout(guide: html.Aside) -> html.Div:
     return html.Div(
         [
             html.Header(header, className="masthead"),
-            html.Main([_bad_link(), guide, html.Div(dash.page_container, id="page")], id="main", tabIndex=-1),
+            html.Main(
+                [Plain(_bad_link()), guide, html.Div(dash.page_container, id="page")], id="main", tabIndex=-1
+            ),
             html.Div(toast, id="toast"),
-            _share_dialog(),
+            Plain(_share_dialog()),
             dcc.Store(id=LINK),
             dcc.Store(id=ACTION),
         ],

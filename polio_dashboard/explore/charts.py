@@ -83,7 +83,7 @@ class Canvas:
 
     def cut(self, table: Timed) -> Timed:
         """The rows in the window, and one beyond each end so that lines reach the edge."""
-        first, last = table.index.searchsorted(list(self.window))
+        first, last = table.index.to_numpy().searchsorted([end.to_datetime64() for end in self.window])
         return table.iloc[max(first - 1, 0) : last + 1]
 
     def lines(

@@ -5,6 +5,7 @@ from typing import Any, ClassVar
 
 import pandas as pd
 
+from polio_dashboard.components import Plain
 from polio_dashboard.decide import bands, knife_edges
 from polio_dashboard.explore import importations
 from polio_dashboard.explore.charts import Canvas, charts_of
@@ -218,7 +219,7 @@ class TransmissionModel(Model):
         return states
 
     def tab_layouts(self) -> dict[str, Any]:
-        return {"calendar": calendar_tab.layout(), "import": import_tab.layout()}
+        return {"calendar": Plain(calendar_tab.layout()), "import": import_tab.layout()}
 
     def change_setting(self, comparison: Comparison, name: str, value: Any) -> tuple[Comparison, str]:
         if name == "end_year":

@@ -5,7 +5,18 @@ from typing import Any, get_args
 
 from dash import dcc, html
 
-from polio_dashboard.components import Field, aria, button, data, form, menu, select_field, table, text_field
+from polio_dashboard.components import (
+    Field,
+    Plain,
+    aria,
+    button,
+    data,
+    form,
+    menu,
+    select_field,
+    table,
+    text_field,
+)
 from polio_dashboard.planning import importing  # noqa: F401 (registers the action sent from here)
 from polio_dashboard.planning.columns import LABELS, SHARES, percent
 from polio_dashboard.planning.placing import CHOICES
@@ -119,7 +130,7 @@ def layout() -> html.Section:
     """Three steps. The second and third appear once a table is given."""
     return html.Section(
         [
-            _source(),
+            Plain(_source()),
             html.P(id="import-status", role="status"),
             html.Div(id="import-preview"),
             _destinations(),

@@ -6,7 +6,7 @@ import dash
 from dash import Input, Output, callback, clientside_callback, dcc, html, no_update
 from dash.exceptions import PreventUpdate
 
-from polio_dashboard.components import Field, Key, PageShown, aria, button, data, menu
+from polio_dashboard.components import Field, Key, PageShown, Plain, aria, button, data, menu
 from polio_dashboard.reading import page_link
 from polio_dashboard.shell import LINK, TITLE
 from polio_dashboard.workbench import panel, summary
@@ -18,7 +18,9 @@ from polio_engine.errors import InputError
 
 SLOTS = 6
 """The most charts on one tab."""
-_TEXTS = ("scenarios", "changes", "headline", "cards", "notes", "table")
+_TEXTS = {"headline": "children", "notes": "children"} | dict.fromkeys(
+    ("scenarios", "changes", "cards", "table"), "content"
+)
 _EXPORTS = {
     "brief": "Two-page brief (print or PDF)",
     "pptx": "PowerPoint deck",
@@ -48,11 +50,11 @@ def _toolbar(model: Model) -> html.Div:
         button("Present", "view", look="primary start-presenting", name="present", value="on"),
         button("Stop presenting", "view", look="stop-presenting", name="present", value="off"),
     ]
-    settings: list[Any] = [panel.inline_control(control, "setting") for control in model.setting]
+    settings: list[Any] = [Plain(panel.inline_control(control, "setting")) for control in model.setting]
     if model.inputs_path:
         settings.insert(1, page_link("Edit inputs", model.inputs_path, "edit-inputs"))
     return html.Div(
-        [html.Div(settings, className="row settings"), html.Div(tools, className="row tools")],
+        [html.Div(settings, className="row settings"), html.Div(Plain(tools), className="row tools")],
         className="toolbar",
     )
 
@@ -67,17 +69,18 @@ def _chart_heading(chart: Chart, enlarged: bool, scenarios: set[str]) -> list[An
 
 def _slot(model: Model, slot: int) -> html.Figure:
     graph = dcc.Graph(id=f"{model.key}-chart-{slot}", config=GRAPH_CONFIG, responsive=True, className="graph")
-    return html.Figure([html.Figcaption(id=f"{model.key}-heading-{slot}"), graph], className="chart")
+    return html.Figure([html.Figcaption(Plain(id=f"{model.key}-heading-{slot}")), graph], className="chart")
 
 
 def layout(model: Model) -> html.Div:
     """The page, empty until the script has opened the workspace."""
     key = model.key
     levers = [
-        html.Div(id=f"{key}-scenarios", className="scenarios", role="group", **aria(label="Scenarios")),
-        panel.scenario_tools(),
-        *map(panel.lever_group, model.groups),
-        html.Div(id=f"{key}-changes", className="changes"),
+        html.Div(
+            Plain(id=f"{key}-scenarios"), className="scenarios", role="group", **aria(label="Scenarios")
+        ),
+        Plain([panel.scenario_tools(), *map(panel.lever_group, model.groups)]),
+        html.Div(Plain(id=f"{key}-changes"), className="changes"),
     ]
     tabs = [
         button(label, "view", look="view-tab", name="tab", value=tab) for tab, label in model.tabs.items()
@@ -89,14 +92,15 @@ def layout(model: Model) -> html.Div:
     results = [
         *([html.P(model.purpose, className="purpose")] if model.purpose else []),
         html.P("Preparing the model…", id=f"{key}-headline", className="headline", role="status"),
-        html.Div(id=f"{key}-cards", className="cards result"),
+        html.Div(Plain(id=f"{key}-cards"), className="cards result"),
         html.Div(id=f"{key}-notes", className="notes result"),
-        html.Div(tabs, className="tabs", role="group", **aria(label="Views")),
+        html.Div(Plain(tabs), className="tabs", role="group", **aria(label="Views")),
         html.Div(
-            [*display, button("Reset zoom", "reset-zoom", look="quiet reset-zoom")], className="row display"
+            Plain([*display, button("Reset zoom", "reset-zoom", look="quiet reset-zoom")]),
+            className="row display",
         ),
         html.Div([_slot(model, slot) for slot in range(SLOTS)], className="charts result"),
-        html.Div(id=f"{key}-table", className="result comparison"),
+        html.Div(Plain(id=f"{key}-table"), className="result comparison"),
         *extras,
     ]
     columns = [
@@ -160,8 +164,8 @@ def register_page(module: str, model: Model, name: str, order: int) -> None:
 
     @callback(
         [
-            [Output(f"{key}-{name}", "children") for name in _TEXTS],
-            [Output(f"{key}-heading-{slot}", "children") for slot in range(SLOTS)],
+            [Output(f"{key}-{name}", field) for name, field in _TEXTS.items()],
+            [Output(f"{key}-heading-{slot}", "content") for slot in range(SLOTS)],
             [Output(f"{key}-chart-{slot}", "figure") for slot in range(SLOTS)],
             Output(f"{key}-drawn", "data"),
         ],

@@ -224,6 +224,11 @@ def review_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Cale
     A PRM typed for a round must be feasible. Where a lever, a response or an era makes coverage jump, the one
     round after the jump takes the nearest feasible PRM instead, with a remark.
     """
+    return _review(scenario, tuple(responses))
+
+
+@lru_cache(maxsize=32)
+def _review(scenario: Scenario, responses: tuple[Round, ...]) -> Calendar:
     place, policy = scenario.place, scenario.policy
     own = _situation_rounds(place.campaigns, scenario.horizon)
     split = bisect_right(own, to_day(place.policy_start) - 1, key=lambda round_: to_day(round_.start))

@@ -21,10 +21,18 @@ def parse_situation(text: str) -> Situation:
         raise InputError(f"not a situation file (TOML): {error}") from None
 
 
+def _files_in(folder: Path) -> dict[str, Path]:
+    return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+@cache
+def _shipped_files() -> dict[str, Path]:
+    return _files_in(DATA / "situations")
+
+
 def _files() -> dict[str, Path]:
     own = os.environ.get("POLIO_SITUATIONS_DIR")
-    folders = [DATA / "situations", Path(own)] if own else [DATA / "situations"]
-    return {path.stem: path for folder in folders for path in sorted(folder.glob("*.toml"))}
+    return _shipped_files() | (_files_in(Path(own)) if own else {})
 
 
 @lru_cache(maxsize=64)

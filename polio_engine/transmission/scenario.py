@@ -47,6 +47,9 @@ class Scenario(Document):
             raise ValueError(f"end_year: policy starts in {self._place.policy_start.year}; end then or later")
         return self
 
+    def __hash__(self) -> int:
+        return hash((self._place, self._policy, self.end_year))
+
     @property
     def place(self) -> Situation:
         """The situation, with `inputs` applied."""
