@@ -6,9 +6,10 @@
   const OPENED = "polio.opened";
   const OFFLINE = "The server did not answer. Your work is kept here, and the page keeps trying.";
   const RETRY_MS = 3000;
+  const PATIENT_TICKS = 8;
   const state = {
     link: null, model: "transmission", live: false, path: null, queue: [], sending: false,
-    past: [], future: [], gesture: null, published: null, drawing: false, failures: 0,
+    past: [], future: [], gesture: null, published: null, drawing: false, answered: false, failures: 0,
   };
 
   // Storage can be full or switched off; the address still holds the work.
@@ -71,19 +72,24 @@
   /** Draws the same link again, when a long job has added to what the server can show. */
   polio.redraw = () => { state.failures += 1; publish(true); };
 
-  let retryTimer;
-  polio.running = (running) => {
-    clearTimeout(retryTimer);
-    if (running !== false) return;
-    const asked = state.published;
-    retryTimer = setTimeout(() => {
-      if (!state.drawing || state.published !== asked) return;
-      polio.say(OFFLINE, true);
-      state.drawing = false;
-      state.failures += 1;
-      publish(true);
-    }, RETRY_MS);
-  };
+  polio.running = (running) => (state.answered = running === false);
+
+  // Dash reports neither a dropped connection nor a failed callback, so a drawing that is overdue is asked for again.
+  const watched = { link: null, ticks: 0 };
+  setInterval(async () => {
+    const asked = state.drawing ? state.published : null;
+    Object.assign(watched, { link: asked, ticks: asked && asked === watched.link ? watched.ticks + 1 : 0 });
+    if (!watched.ticks) return;
+    const reachable = await fetch(polio.url("healthz")).then((response) => response.ok, () => false);
+    if (!state.drawing || state.published !== asked) return;
+    if (!reachable || state.answered) polio.say(OFFLINE, true);
+    else if (watched.ticks < PATIENT_TICKS && !watched.lost) return;
+    Object.assign(watched, { ticks: 0, lost: !reachable });
+    if (!reachable) return;
+    state.drawing = false;
+    state.failures += 1;
+    publish(true);
+  }, RETRY_MS);
 
   function refuseLink(reason) {
     state.link = null;

@@ -21,7 +21,7 @@ def saved(user, title):
 
 
 def on_explore(user):
-    user.page.wait_for_selector("#transmission-cards .card")
+    user.page.wait_for_selector(".workbench .card")
     return user.settle()
 
 

@@ -88,6 +88,15 @@ def test_a_link_opens_on_another_server_and_outlives_a_restart(user, start_serve
     user.complaints[:] = [text for text in user.complaints if not any(words in text for words in while_down)]
 
 
+def test_a_drawing_lost_on_the_way_is_asked_for_again(user):
+    user.open().context.route("**/healthz", lambda route: route.abort(), times=1)
+    user.context.route("**/_dash-update-component*", lambda route: route.abort(), times=1)
+    assert "adds about" in user.set("rounds_per_year", 2).text(".headline")
+    user.complaints[:] = [
+        text for text in user.complaints if "ERR_FAILED" not in text and "not respond" not in text
+    ]
+
+
 def test_a_damaged_or_newer_link_says_so_and_shows_no_result(user):
     link = write_link(Workspace(comparisons=(Comparison(scenarios=(Variant(name="A"),)),)))
     for fragment, words in ((link[:-6], "damaged"), ("v2" + link[2:], "newer release")):
