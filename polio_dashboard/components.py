@@ -14,9 +14,9 @@ class _Custom(Component):
     """A component of `assets/components.js`, whose settings travel in one property."""
 
     _namespace = "polioComponents"
-    _prop_names = ("settings",)
+    _prop_names: list[str] = ["settings"]
     _valid_wildcard_attributes: list[str] = []
-    available_properties = ("settings",)
+    available_properties = _prop_names
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(settings=settings)
@@ -29,8 +29,8 @@ class Plain(_Custom):
     """
 
     _type = "Plain"
-    _prop_names = ("id", "content")  # type: ignore[assignment]
-    available_properties = _prop_names  # type: ignore[assignment]
+    _prop_names = ["id", "content"]
+    available_properties = _prop_names
 
     def __init__(self, content: Any = None, id: str | None = None) -> None:
         Component.__init__(self, content=[content], **({"id": id} if id else {}))

@@ -54,7 +54,7 @@ def _bad_link() -> html.Section:
     )
 
 
-def layout(guide: html.Aside) -> html.Div:
+def layout(guide: Plain) -> html.Div:
     """The app's layout, with the guided example's bar above the page."""
     header = [
         button("Skip to the page", "skip", look="skip"),
