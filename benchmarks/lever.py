@@ -55,7 +55,7 @@ def main() -> int:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         page.goto(address)
-        page.wait_for_selector(".chart[data-size=strip] .js-plotly-plot .point", state="attached")
+        page.wait_for_selector(".chart[data-size=strip] .js-plotly-plot .js-line", state="attached")
         page.wait_for_timeout(4000)
         move(page, 15)
         for _ in range(PAIRS):

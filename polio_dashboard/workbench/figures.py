@@ -31,8 +31,8 @@ def plain(text: str) -> str:
     return html.escape(text, quote=False)
 
 
-def _numbers(values: Any) -> list[Any]:
-    """Five significant figures, which keeps the response small."""
+def _numbers(values: Any, figures: int = 5) -> list[Any]:
+    """To a few significant figures, which keeps the response small."""
     array = np.asarray(values)
     if array.dtype.kind == "M":
         return np.datetime_as_string(array, unit="D").tolist()
@@ -40,7 +40,7 @@ def _numbers(values: Any) -> list[Any]:
         return [plain(str(value)) for value in array]
     array = np.where(np.abs(array) < 1e-12, 0.0, array)
     scale = 10.0 ** np.maximum(
-        4 - np.floor(np.log10(np.abs(np.nan_to_num(array)) + (array == 0) + np.isnan(array))), 0
+        figures - 1 - np.floor(np.log10(np.abs(np.nan_to_num(array)) + (array == 0) + np.isnan(array))), 0
     )
     return (np.round(array * scale) / scale).tolist()
 
@@ -62,6 +62,29 @@ def _translucent(colour: str, opacity: float) -> str:
     return f"rgba({int(colour[1:3], 16)},{int(colour[3:5], 16)},{int(colour[5:7], 16)},{opacity})"
 
 
+def _tick_rows(chart: Chart) -> list[str]:
+    rows = dict.fromkeys(row for series in chart.series if series.kind == "ticks" for row in series.y)
+    return sorted(rows, key=lambda row: row != "Reference")
+
+
+def _ticks(series: Series, rows: list[str]) -> dict[str, Any]:
+    """One broken line, which Plotly draws several times faster than a marker for each tick."""
+    x, y, text = [], [], []
+    for day, row, note in zip(_numbers(series.x), series.y, series.notes, strict=True):
+        x += [day, day, None]
+        y += [rows.index(row) - 0.25, rows.index(row) + 0.25, None]
+        text += [plain(note), plain(note), ""]
+    line = {"color": series.ink, "width": 3, "simplify": False}
+    return {
+        "x": x,
+        "y": y,
+        "text": text,
+        "mode": "lines",
+        "line": line,
+        "hovertemplate": "%{text}<extra></extra>",
+    }
+
+
 def _trace(series: Series, chart: Chart, scale: float) -> dict[str, Any]:
     quiet = {"mode": "lines", "line": {"width": 0}, "fill": "toself", "hoverinfo": "skip"}
     if series.kind == "band":
@@ -75,6 +98,8 @@ def _trace(series: Series, chart: Chart, scale: float) -> dict[str, Any]:
             "y": [0, 1, 1, 0] * len(series.x),
             "fillcolor": _translucent(series.ink, 0.13),
         }
+    if series.kind == "ticks":
+        return _ticks(series, _tick_rows(chart))
     if series.kind == "bar":
         axes = ("y", "x") if chart.horizontal else ("x", "y")
         values = dict(zip(axes, (_numbers(series.x), _numbers(series.y)), strict=True))
@@ -83,16 +108,13 @@ def _trace(series: Series, chart: Chart, scale: float) -> dict[str, Any]:
             "orientation": "h" if chart.horizontal else "v",
             "marker": {"color": series.ink, "opacity": 0.8 if chart.horizontal else 1},
         }
-    trace = _x(series.x) | {"y": _numbers(series.y), "mode": "lines"}
+    trace = _x(series.x) | {"y": _numbers(series.y, 4), "mode": "lines"}
     if series.notes:
         trace |= {"text": [plain(note) for note in series.notes], "hovertemplate": "%{text}<extra></extra>"}
     if series.kind == "dots":
         marker = {"color": series.ink, "size": 7 * scale, "line": {"color": "white", "width": 1}}
         if chart.heat:
             marker = {"symbol": "circle-open", "color": "black", "size": 34 * scale, "line": {"width": 2.5}}
-        return trace | {"mode": "markers", "marker": marker}
-    if series.kind == "ticks":
-        marker = {"symbol": "line-ns", "size": 13 * scale, "line": {"color": series.ink, "width": 3}}
         return trace | {"mode": "markers", "marker": marker}
     if series.kind == "area":
         return trace | {"stackgroup": f"panel{series.panel}", "line": {"width": 0}, "fillcolor": series.ink}
@@ -146,8 +168,10 @@ def _y_axis(chart: Chart, panel: int, view: dict[str, str], size: float) -> dict
         "automargin": True,
         "nticks": 7 if panels == 1 else 4,
     }
-    labelled = chart.horizontal or any(series.kind == "ticks" for series in chart.series)
-    if labelled:
+    if rows := _tick_rows(chart):
+        labels = {"tickvals": list(range(len(rows))), "ticktext": [plain(row) for row in rows]}
+        return axis | labels | {"range": [len(rows) - 0.5, -0.5], "fixedrange": True, "showgrid": False}
+    if chart.horizontal:
         return axis | {
             "type": "category",
             "autorange": "reversed",

@@ -18,6 +18,8 @@ QUIET_FLAGS = [
     "--disable-component-update",
     "--disable-sync",
     "--disable-quic",
+    "--disable-gpu",
+    "--disable-software-rasterizer",
 ]
 
 

@@ -84,6 +84,7 @@ def test_a_link_opens_on_another_server_and_outlives_a_restart(user, start_serve
     assert "work is kept" in user.text("#toast")
     with start_server(tmp_path, port=int(other.rpartition(":")[2])):
         assert "Changed: 2 levers" in user.settle().text(".levers .changes")
+        user.page.close()
     while_down = ("ERR_CONNECTION", "503", "the server did not respond")
     user.complaints[:] = [text for text in user.complaints if not any(words in text for words in while_down)]
 

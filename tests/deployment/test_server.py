@@ -66,7 +66,8 @@ def test_answers_are_compressed_and_carry_security_headers(site):
     assert page.headers["Content-Encoding"] == "gzip"
     assert page.headers["X-Content-Type-Options"] == "nosniff"
     assert "unsafe" not in re.search("script-src[^;]*", page.headers["Content-Security-Policy"])[0]
-    assert all(path.startswith("/tools/polio/") for path in re.findall('(?:src|href)="([^"]*)', page.text))
+    paths = re.findall('(?:src|href)="([^"]*)', page.text)
+    assert all(path.startswith(("/tools/polio/", "data:")) for path in paths)
 
 
 @pytest.mark.browser

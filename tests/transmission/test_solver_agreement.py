@@ -76,7 +76,11 @@ def test_nopv2_has_its_own_slower_chain(short_scenario):
 
 
 def test_nopv2_with_sabins_properties_is_mopv2(short_scenario):
-    alike = {"biology.nopv2": {"relative_r0": 0.55, "reversion_days": 408, "paralysis_ratio": 6.2e-7}}
+    sabin = load_biology()
+    own = sabin.opv_relative_r0[1], sabin.reversion_days[1], sabin.opv_paralysis_ratio[1]
+    alike = {
+        "biology.nopv2": dict(zip(("relative_r0", "reversion_days", "paralysis_ratio"), own, strict=True))
+    }
     totals = []
     for vaccine in ("nOPV2", "mOPV2"):
         rounds = [{"start": "2012-06-01", "vaccine": vaccine, "coverage": 0.2}]
