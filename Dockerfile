@@ -14,6 +14,7 @@ COPY --from=build --chown=10001:10001 /opt/cache /opt/cache
 ENV PATH=/opt/polio/bin:$PATH \
     POLIO_HOST=0.0.0.0 \
     POLIO_PORT=8050 \
+    POLIO_WORKERS=2 \
     POLIO_CACHE_DIR=/opt/cache \
     NUMBA_CACHE_DIR=/opt/cache/kernels
 USER 10001:10001

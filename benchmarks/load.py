@@ -1,6 +1,6 @@
 """A room of users on loopback, each moving a lever every five seconds, while a sweep runs as a long job.
 
-    python benchmarks/load.py [--users 20] [--seconds 120] [--workers 1]
+    python benchmarks/load.py [--users 20] [--seconds 120] [--workers 2]
 
 It starts its own server with an empty cache. A move is the two requests that the page makes, the edit and the
 drawing, and every move is to a new value. One user is timed alone first, with no sweep.
@@ -148,17 +148,19 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--users", type=int, default=20, choices=range(1, 101), metavar="1-100")
     parser.add_argument("--seconds", type=int, default=120, choices=range(5, 601), metavar="5-600")
-    parser.add_argument("--workers", type=int, default=1, choices=range(1, 9), metavar="1-8")
+    parser.add_argument("--workers", type=int, default=2, choices=range(1, 9), metavar="1-8")
     asked = parser.parse_args()
     moves, stop = int(asked.seconds / INTERVAL), Event()
     with server(asked.workers) as (address, master), ThreadPoolExecutor(asked.users + 2) as pool:
         alone = use(address, "alone", 2 * moves, 0.5)
+        psutil.cpu_times_percent()
         sweeps, memory = pool.submit(keep_sweeping, address, stop), pool.submit(peak_memory, master, stop)
         try:
             users = pool.map(lambda seed: use(address, seed, moves, INTERVAL), range(asked.users))
             room = [each for times in users for each in times]
         finally:
             stop.set()
+        stolen = getattr(psutil.cpu_times_percent(), "steal", 0)
     problems = [end for end in sweeps.result() if end != "done"]
     errors = (alone + room).count(None) + len(problems)
     for name, times in (("One user", alone), (f"{asked.users} users and a sweep", room)):
@@ -171,6 +173,7 @@ def main():
     print(
         "Peak memory: {:.0f} MB per worker (target 600), and {:.0f} MB more per job".format(*memory.result())
     )
+    print(f"The machine's host took {stolen:.0f}% of the processor time; above a few percent, run it again.")
     return int(errors > 0)
 
 

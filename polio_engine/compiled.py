@@ -20,6 +20,7 @@ _OPTIONS: dict[str, Any] = {
 }
 _STEP_OPTIONS: dict[str, Any] = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _SIGNS_OF_COMPILED_CODE = (b"polio_engine.compiled", b"np.dtype(", b"llvmlite")
+_folders: set[str] = set()
 
 
 @cache
@@ -32,14 +33,20 @@ def _cache_folder(package: Path) -> str:
 
 
 def _compile(function: F, **options: Any) -> F:
-    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = _cache_folder(Path(inspect.getfile(function)).parent)  # type: ignore[attr-defined]
+    folder = _cache_folder(Path(inspect.getfile(function)).parent)
+    _folders.add(folder)
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]
     try:
         return cast(F, numba.njit(cache=True, **_OPTIONS, **options)(function))
     except RuntimeError:  # no folder is writable
         return cast(F, numba.njit(**_OPTIONS, **options)(function))
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+
+
+def cache_folders() -> list[Path]:
+    """The writable folders that keep the kernels imported so far. numba makes each when it can."""
+    return [Path(folder) for folder in sorted(_folders) if os.access(folder, os.W_OK)]
 
 
 def kernel(function: F) -> F:
