@@ -63,6 +63,8 @@ def _cost_row(row: CostedScenario, is_baseline: bool) -> list[Any]:
     parts = f"vaccine {about(row.vaccine_cost)}, delivery {about(row.delivery_cost)}"
     extra = f"{_money(row.extra_cost)} {'less' if row.extra_cost < 0 else 'more'}"
     averted = f"{about(row.cases_averted)} {'added' if row.cases_averted < 0 else 'averted'}"
+    if row.discounted_cases != row.cases:
+        averted += ", discounted"
     ratio, step = row.cost_per_case_averted, row.frontier_cost_per_case
     return [
         row.scenario.name,

@@ -161,7 +161,7 @@ class TransmissionModel(Model):
             "period",
             "choice",
             "Years",
-            choices={"future": "Future", "past": "Past", "all": "Past and future"},
+            choices={"future": "Policy years", "past": "Past", "all": "All"},
         ),
         Control(
             "cases",

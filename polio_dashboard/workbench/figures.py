@@ -1,6 +1,7 @@
 """A `Chart` as a Plotly figure. Plain dicts are far quicker to build than Plotly's objects."""
 
 import html
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -259,6 +260,7 @@ def figure(chart: Chart, view: dict[str, str] | None = None, legend: bool = True
 
     span = (zoom_range(view.get("x")) if chart.on_time_axis else None) or chart.x_range
     x_kinds = {np.asarray(part.x).dtype.kind for part in (*chart.series, chart.heat) if part}
+    dated = "M" in x_kinds or any(isinstance(end, date) for end in chart.x_range or ())
     layout: dict[str, Any] = {
         "font": {"family": _FONT, "size": size, "color": _INK},
         "margin": {"l": 58 * scale, "r": 14, "t": 10, "b": 24 * scale, "pad": 3},
@@ -288,7 +290,7 @@ def figure(chart: Chart, view: dict[str, str] | None = None, legend: bool = True
             "ticks": "outside",
             "tickcolor": "#aab3bd",
             "automargin": True,
-            **({"type": "date", "hoverformat": "%b %Y"} if "M" in x_kinds else {}),
+            **({"type": "date", "hoverformat": "%b %Y"} if dated else {}),
             **({"type": "category"} if x_kinds and x_kinds <= set("UO") and not chart.horizontal else {}),
             **(
                 {"range": [end if isinstance(end, int | float) else str(end) for end in span]} if span else {}

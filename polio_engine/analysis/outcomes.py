@@ -28,7 +28,7 @@ class Outcomes:
     wild_ends: date | None  # None if it goes on, or never circulated; it can precede the policy start
     cvdpv_emerges: date | None  # the first new emergence
     cvdpv_circulates: bool
-    cvdpv_ends: date | None
+    cvdpv_ends: date | None  # None if it goes on, or there is none in the period
     cvdpv_after_cessation: bool  # cVDPV of a withdrawn type emerges, or lasts a year past its withdrawal
     years_below_threshold: float
     lowest_margin: float
@@ -62,7 +62,7 @@ def outcomes(
     wild_episodes, cvdpv_episodes, margins, counted, at_cessation, late = [], [], [], [], [], False
     for each in (serotype,) if serotype else SEROTYPES:
         wild_episodes += result.episodes(each, "wild")
-        episodes = result.episodes(each, "cvdpv")
+        episodes = [(began, end) for began, end in result.episodes(each, "cvdpv") if not end or end >= start]
         cvdpv_episodes += episodes
         immunity = result.immunity(each, subpopulation)
         margin = immunity["eipm"].to_numpy() - immunity["eip_star"].to_numpy()
@@ -74,9 +74,7 @@ def outcomes(
             if start <= stop and stop.year <= result.years[-1]:
                 at_cessation.append(float(margin[last - 1]))
             late |= any(
-                (end is None or end >= start)
-                and (began >= stop or ((end or dates[-1].date()) - stop).days > YEAR)
-                for began, end in episodes
+                began >= stop or ((end or dates[-1].date()) - stop).days > YEAR for began, end in episodes
             )
     lowest = np.min(margins if np.isinf(counted).all() else counted, axis=0)
 

@@ -133,3 +133,8 @@ def test_looking_closer(user):
     charts = user.click("Look closer").charts()
     assert len(charts["heat"]["data"][0]["z"]) == len(charts["cases-by-age"]["data"][0]["y"]) == 10
     assert len(charts["cases-by-type"]["data"][0]["x"]) == 6
+
+
+def test_a_calendar_with_no_round_keeps_its_time_axis(user):
+    timeline = user.open().set("situation", "usa").charts()["timeline"]
+    assert timeline["data"] == [] and timeline["layout"]["xaxis"]["type"] == "date"

@@ -98,3 +98,9 @@ def test_the_example_in_the_manual_runs():
     manual = (Path(__file__).parents[2] / "docs" / "situations.md").read_text(encoding="utf-8")
     place = parse_situation(manual.split("```toml")[1].split("```")[0])
     assert simulate(Scenario(situation=place), threads=1).years == range(1990, 2036)
+
+
+def test_an_outbreak_that_ended_before_the_policy_start_is_no_outcome():
+    result = simulate("bihar")
+    assert result.episodes(2, "cvdpv")[-1][1] < result.scenario.place.policy_start
+    assert outcomes(result).cvdpv_ends is None
