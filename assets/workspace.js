@@ -5,6 +5,7 @@
   const LAST = "polio.last";
   const OPENED = "polio.opened";
   const OFFLINE = "The server did not answer. Your work is kept here, and the page keeps trying.";
+  const LOCAL_LINK = "This address opens only where the dashboard runs on the same computer. For others, export the brief or the scenario file.";
   const RETRY_MS = 3000;
   const PATIENT_TICKS = 8;
   const state = {
@@ -178,7 +179,8 @@
     share: () => {
       writeAddress(true);
       document.getElementById("share-link").value = location.href;
-      document.getElementById("share-status").textContent = "";
+      const local = ["127.0.0.1", "localhost", "[::1]"].includes(location.hostname);
+      document.getElementById("share-status").textContent = local ? LOCAL_LINK : "";
       document.getElementById("share").showModal();
       document.getElementById("share-link").select();
     },

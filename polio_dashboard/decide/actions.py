@@ -3,6 +3,7 @@
 import json
 
 from polio_dashboard.decide.inputs import PIN, Inputs, in_page_words
+from polio_dashboard.explore.runs import FILTERS
 from polio_dashboard.workbench.actions import Fields, Outcome, action, add_scenario, free_name, update
 from polio_dashboard.workbench.controls import read_count
 from polio_dashboard.workbench.model import Model
@@ -65,6 +66,8 @@ def open_settings(model: Model, comparison: Comparison, fields: Fields) -> Outco
         comparison = update(comparison, opened, name=name, changes=scenario.changes)
     else:
         opened, comparison = len(changes), add_scenario(comparison, scenario.name, scenario.changes)
-    view = comparison.view | {PIN: f"{source}|{opened}", "tab": "charts"}
+    # Explore must show the people and the type that the answer is about.
+    view = {name: value for name, value in comparison.view.items() if name not in FILTERS}
+    view |= {PIN: f"{source}|{opened}", "tab": "charts", "serotype": str(inputs.serotype() or "all")}
     comparison = update(comparison, opened, hidden=False).replace(active=opened, view=view)
     return comparison, f"Opened as the scenario “{comparison.scenarios[opened].name}”."

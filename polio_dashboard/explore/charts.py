@@ -207,10 +207,13 @@ def immunity_chart(canvas: Canvas) -> Chart:
         series.append(_below_threshold(immunity, "Below it", panel))
     panels = tuple(f"Type {serotype}" for serotype in canvas.selection.serotypes)
     alone = " The group is taken on its own." if canvas.selection.subpopulation else ""
+    policy = canvas.scenarios[canvas.focus].policy
+    stops = len(panels) > 1 and (policy.opv2_cessation or policy.opv_cessation)
+    withdrawn = " Margins skip withdrawn types." if stops else ""
     return canvas.chart(
         "immunity",
         f"Immunity (EIPM) against its threshold{canvas.about(ages=False)}",
-        f"Virus can spread while immunity is below the dotted line.{alone}",
+        f"Virus can spread below the dotted line.{withdrawn}{alone}",
         series,
         y_label="Effective immune proportion",
         percent=True,

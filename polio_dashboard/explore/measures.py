@@ -22,12 +22,15 @@ def _span(months: int) -> str:
     return f"{length} {'sooner' if months < 0 else 'later'}"
 
 
+def _kind(selection: Selection) -> str:
+    return f"type {selection.serotype} paralytic" if selection.serotype else "paralytic"
+
+
 def _cases(count: float, selection: Selection) -> str:
-    kind = f"type {selection.serotype} " if selection.serotype else ""
     number = about(count)
     noun = "case" if number in ("1", "under 1") else "cases"
     amount = f"about {number}" if abs(count) >= 1 else "no" if number == "0" else number
-    return f"{amount} {kind}paralytic {noun}{selection.who}"
+    return f"{amount} {_kind(selection)} {noun}{selection.who}"
 
 
 def _findings(found: Outcomes, reference: Outcomes, start: date) -> list[tuple[str, bool]]:
@@ -63,7 +66,7 @@ def headline(scenario: Scenario, found: Outcomes, reference: Outcomes, selection
     start, horizon = scenario.place.policy_start, scenario.horizon
     if not scenario.changes:
         cases = _cases(found.total_cases, selection)
-        sentences = [f"The reference policy gives {cases} from {start.year} to {horizon}."]
+        sentences = [f"Projected from {start.year}, the reference gives {cases} by {horizon}."]
         if found.wild_circulates:
             sentences.append("Wild virus keeps circulating.")
         elif found.wild_ends and found.wild_ends >= start:
@@ -73,7 +76,7 @@ def headline(scenario: Scenario, found: Outcomes, reference: Outcomes, selection
         return " ".join([*sentences, "Move a lever to compare."])
     subject, prevented = as_subject(scenario.name), reference.total_cases - found.total_cases
     if abs(prevented) < 1:
-        opening = f"{subject} changes paralytic cases{selection.who} by less than one by {horizon}"
+        opening = f"{subject} changes {_kind(selection)} cases{selection.who} by less than one by {horizon}"
     else:
         verb = "prevents" if prevented > 0 else "adds"
         opening = f"{subject} {verb} {_cases(prevented, selection)} by {horizon}"
@@ -161,7 +164,12 @@ def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
         ),
     )
     return (
-        count_measure("Paralytic cases", "All kinds together.", of("total_cases"), on_card=True),
+        count_measure(
+            "Paralytic cases",
+            "All kinds. Differences are taken before rounding.",
+            of("total_cases"),
+            on_card=True,
+        ),
         count_measure("Wild cases", "Caused by wild virus.", of("wild_cases")),
         count_measure("cVDPV cases", "Caused by circulating vaccine-derived virus.", of("cvdpv_cases")),
         count_measure(

@@ -10,7 +10,7 @@ from polio_dashboard.decide import bands, knife_edges
 from polio_dashboard.explore import importations
 from polio_dashboard.explore.charts import Canvas, charts_of
 from polio_dashboard.explore.measures import headline, measures
-from polio_dashboard.explore.runs import AGE_BANDS, Selection, run
+from polio_dashboard.explore.runs import AGE_BANDS, FILTERS, Selection, run
 from polio_dashboard.planning import calendar_tab, import_tab
 from polio_dashboard.planning.calendar import calendar_state
 from polio_dashboard.workbench.actions import editable, free_name, update
@@ -19,6 +19,7 @@ from polio_dashboard.workbench.model import Changes, Model, focus, shown
 from polio_dashboard.workbench.report import Background, Report
 from polio_engine.errors import InputError
 from polio_engine.files.comparison import Comparison, Variant
+from polio_engine.transmission.campaigns import checked_calendar
 from polio_engine.transmission.catalogue import DEFAULT_SITUATION, load_situation, situation_ids
 from polio_engine.transmission.demography import country_names
 from polio_engine.transmission.inputs import cite, list_inputs
@@ -104,6 +105,8 @@ def _apply_preset(comparison: Comparison, preset_id: str) -> tuple[Comparison, s
     automatic = variant.name.startswith(("Scenario ", *presets)) and variant.name != alone.name
     name = free_name(comparison, alone.name) if automatic else variant.name
     description = next(preset.description for preset in scenario.place.presets if preset.name == alone.name)
+    if variant.changes and variant.changes != alone.changes:
+        description += f" It replaces {variant.name}; to keep both, undo and press + first."
     return update(comparison, name=name, changes=alone.changes, hidden=False), description
 
 
@@ -228,11 +231,11 @@ class TransmissionModel(Model):
             return comparison, ""
         if name == "preset":
             return _apply_preset(comparison, value)
-        # Dates and calendars belong to one place, so another starts afresh.
+        # Dates and calendars belong to one place, so another starts afresh, and with everyone on show.
         view = {
             name: value
             for name, value in comparison.view.items()
-            if name != "x" and not name.startswith(("y:", "lock"))
+            if name not in ("x", *FILTERS) and not name.startswith(("y:", "lock"))
         }
         worked = comparison.base.get("inputs") or any(variant.changes for variant in comparison.scenarios)
         aside = " Undo brings back your earlier scenarios." if worked else ""
@@ -248,6 +251,17 @@ class TransmissionModel(Model):
     def changes(self, comparison: Comparison, variant: Variant) -> Changes:
         changes = list_changes(comparison.scenario(variant)) if variant.changes else ()
         return tuple((change.lever, change.label, change.before, change.after) for change in changes)
+
+    def runnable(self, comparison: Comparison) -> tuple[Comparison, list[str]]:
+        reasons = []
+        for index, variant in enumerate(comparison.scenarios):
+            if index != comparison.active and not variant.hidden:
+                try:
+                    checked_calendar(comparison.scenario(variant))
+                except InputError as error:
+                    comparison = update(comparison, index, hidden=True)
+                    reasons.append(f"{variant.name} is not shown. {error}")
+        return comparison, reasons
 
     def report(self, comparison: Comparison, tabs: tuple[str, ...]) -> Report:
         variants, view, index = shown(comparison), self.view(comparison), focus(comparison)
@@ -303,6 +317,6 @@ class TransmissionModel(Model):
                     [cite("DT13"), cite("DT14"), cite("K14-India"), *filter(None, inputs["source"])]
                 )
             ),
-            (standing_of(scenarios[0])[1], *CAVEATS),
+            (standing_of(scenarios[0])[1], *knife_edges.caveats(scenarios, focus(comparison)), *CAVEATS),
             tables,
         )

@@ -7,7 +7,7 @@ import pandas as pd
 
 from polio_dashboard.cache import cached
 from polio_engine.analysis.outcomes import Outcomes, outcomes
-from polio_engine.analysis.wording import cessation_notes, plural
+from polio_engine.analysis.wording import cessation_notes, first_remark, plural
 from polio_engine.transmission.dates import in_words
 from polio_engine.transmission.policy import SUBPOPULATIONS, Subpopulation
 from polio_engine.transmission.result import SEROTYPES, Ages, Result
@@ -16,6 +16,8 @@ from polio_engine.transmission.simulate import simulate
 
 AGE_BANDS: dict[str, Ages | None] = {"all": None, "0-4": (0, 5), "5-14": (5, 15), "15+": (15, 200)}
 CHILDREN: Ages = (0, 5)
+FILTERS = ("serotype", "population", "ages")
+"""The display choices that make a `Selection`."""
 
 
 @dataclass(frozen=True)
@@ -80,12 +82,7 @@ class Detail:
 def _notes(result: Result) -> tuple[str, ...]:
     policy, calendar = result.scenario.policy, result.calendar
     notes = cessation_notes(policy, calendar)
-    adjusted = [remark for remark in calendar.remarks if remark.kind == "adjusted"]
-    if adjusted:
-        others = f" Likewise in {plural(len(adjusted) - 1, 'more round')}." if len(adjusted) > 1 else ""
-        notes.append(
-            f"Round of {in_words(calendar.planned[adjusted[0].row].start)}: {adjusted[0].text}{others}"
-        )
+    notes += filter(None, (first_remark(calendar, kind) for kind in ("recovery", "adjusted")))
     if policy.calendar and policy.rounds_per_year is None:
         last = max(round_.start.year for round_ in policy.calendar)
         if last < min(result.years[-1], policy.opv_cessation.year if policy.opv_cessation else 9999):

@@ -124,8 +124,8 @@ class Material:
 
     @property
     def caveats(self) -> list[str]:
-        """How far to trust the setting, the model's limits, then anything particular to this run."""
-        texts = (self.report.trust, *self.background.caveats, *self.report.notes)
+        """How far to trust the setting, anything particular to this run, then the model's limits."""
+        texts = (self.report.trust, *self.report.notes, *self.background.caveats)
         return list(dict.fromkeys(filter(None, texts)))
 
     @property

@@ -19,7 +19,7 @@ from polio_engine.transmission.campaigns import (
 from polio_engine.transmission.policy import MAX_ROUNDS, Policy, Round
 from polio_engine.transmission.scenario import Scenario
 
-_LEVELS = {"error": "error", "overlap": "caution", "stockpile": "caution", "adjusted": "caution"}
+_LEVELS = {"error": "error"} | dict.fromkeys(("overlap", "stockpile", "adjusted", "recovery"), "caution")
 _NOT_HELD = ("cancelled", "unused")
 
 

@@ -191,6 +191,8 @@ def add_pattern(scenario: Scenario, rounds: list[Round], fields: Fields) -> tupl
     message = f"Added {plural(len(new), f'{model.vaccine} round')} in {years_of((first, last))}"
     message += f" ({_in_brief(model)})"
     message += f", in place of {len(rounds) - len(kept)}." if len(kept) < len(rounds) else "."
+    if others := sum(first <= round_.start.year <= last for round_ in kept):
+        message += f" They join the {plural(others, 'round')} already planned in those years."
     if len(new) < len(every):
         message += f" Left out {len(every) - len(new)} before policy starts, on {in_words(opening)}."
     return [*kept, *new], message + _beyond(scenario, new)

@@ -89,7 +89,7 @@ def _change_panel() -> list[html.Div]:
     return [
         _step("Which", _shared(scope)),
         _step("Change", form([*_values(adding=False), button("Change", "change-rounds", look="primary")])),
-        _step("Or move", html.Div(moves, className="row moves")),
+        _step("Shift or cancel", html.Div(moves, className="row moves")),
     ]
 
 

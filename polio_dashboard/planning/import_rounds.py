@@ -15,7 +15,7 @@ from polio_dashboard.planning.calendar import (
 from polio_dashboard.planning.columns import LABELS, show_cell
 from polio_dashboard.planning.history import as_pattern, patterns_outside
 from polio_dashboard.planning.placing import Placement, Row
-from polio_engine.analysis.wording import plural
+from polio_engine.analysis.wording import first_remark, plural
 from polio_engine.errors import InputError
 from polio_engine.files.tables import to_rounds
 from polio_engine.transmission.campaigns import expand, review_calendar, typical_round
@@ -163,6 +163,8 @@ def _place_planned(placement: Placement, rows: Dated, choice: str) -> None:
         f"{scenario.name} keeps {len(kept)} of its {plural(len(before), 'round')} and gains {len(new)}. "
         f"The reference keeps its own calendar.{aside}",
     )
+    if recovery := first_remark(review_calendar(edited_scenario(placement.comparison)), "recovery"):
+        placement.say(PLANNED, recovery, warning=True)
     simulated = range(scenario.place.policy_start.year, scenario.horizon + 1)
     if lost := {r.start.year for r in before if r.start.year in simulated} - {
         r.start.year for r in [*kept, *new]

@@ -76,7 +76,9 @@ def read_date(text: Any, label: str) -> date:
     try:
         return date.fromisoformat(str(text).strip())
     except ValueError:
-        raise InputError(f"{label}: give a whole date, as year-month-day, such as 2027-04-01.") from None
+        raise InputError(
+            f"{label}: give a date that exists, as year-month-day, such as 2027-04-01."
+        ) from None
 
 
 def read_value(control: Control, text: Any) -> Any:

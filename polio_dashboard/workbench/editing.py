@@ -101,7 +101,12 @@ def _reset(comparison: Comparison, fields: Fields) -> tuple[Comparison, str]:
 def _apply(workspace: Workspace, model: Model, fields: Fields, edited: Edited) -> Workspace:
     kind, comparison = str(fields.get("type")), workspace.comparison(model.key)
     if kind == "restore":
-        return _restored(workspace, model, fields)
+        restored = _restored(workspace, model, fields)
+        now, then = _substance(workspace), _substance(restored)
+        if (moved := [key for key in MODELS if now[key] != then[key]]) and model.key not in moved:
+            edited.message = f"That change was made on another page: “{MODELS[moved[0]].title}”."
+            edited.page = MODELS[moved[0]].path
+        return restored
     if kind == "open":
         comparison = _open_file(fields)
         edited.message, edited.page = (
@@ -122,8 +127,9 @@ def _apply(workspace: Workspace, model: Model, fields: Fields, edited: Edited) -
     return changed
 
 
-def _substance(workspace: Workspace) -> list[Any]:
-    return [(each.base, each.scenarios) for each in map(workspace.comparison, MODELS)]
+def _substance(workspace: Workspace) -> dict[ModelName, Any]:
+    opened = (model.opening(workspace.comparison(key)) for key, model in MODELS.items())
+    return {each.model: (each.base, each.scenarios) for each in opened}
 
 
 def edit(request: EditRequest) -> Edited:

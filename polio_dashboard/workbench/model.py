@@ -60,6 +60,10 @@ class Model(ABC):
         """The scenario's changes with one lever moved."""
         return variant.changes | {name: value}
 
+    def runnable(self, comparison: Comparison) -> tuple[Comparison, list[str]]:
+        """For the screen: with scenarios that cannot run hidden, unless being edited, and the reasons."""
+        return comparison, []
+
     def tab_layouts(self) -> dict[str, Any]:
         """Further content, shown below the charts of some tabs."""
         return {}

@@ -129,15 +129,14 @@ def _draw(model: Model, link: str) -> tuple[list[Any], list[Any], list[Any], dic
         view = model.view(comparison)
         texts["scenarios"] = summary.scenario_tabs(comparison)
         texts["changes"] = summary.change_list(model, comparison, comparison.active)
+        comparison, left_out = model.runnable(comparison)
         report = model.report(comparison, (view["tab"],))
     except InputError as error:
         texts["headline"] = f"No result. {error}"
         return list(texts.values()), headings, figures, {"link": link, "failed": True}
-    texts["headline"], texts["cards"], texts["notes"] = (
-        report.headline,
-        summary.cards(report),
-        [*summary.notes(report), *model.screen_notes(comparison)],
-    )
+    texts["headline"], texts["cards"] = report.headline, summary.cards(report)
+    problems = [html.P(reason, className="problem") for reason in left_out]
+    texts["notes"] = [*summary.notes(report), *model.screen_notes(comparison), *problems]
     texts["table"] = summary.comparison_table(model, comparison, report) if view["tab"] == "compare" else None
     only = [chart for chart in report.charts if chart.id == view.get("only")]
     names = {column.name for column in report.columns}

@@ -62,3 +62,12 @@ def cessation_notes(policy: Policy, calendar: Calendar) -> list[str]:
         )
         notes.append(f"From {in_words(stop)}, routine OPV ends{dropped}.")
     return notes
+
+
+def first_remark(calendar: Calendar, kind: str) -> str:
+    """The first remark of a kind, with its round and how many more there are. Empty if there is none."""
+    found = [remark for remark in calendar.remarks if remark.kind == kind]
+    if not found:
+        return ""
+    others = f" Likewise in {plural(len(found) - 1, 'more round')}." if len(found) > 1 else ""
+    return f"Round of {in_words(calendar.planned[found[0].row].start)}: {found[0].text}{others}"

@@ -99,7 +99,7 @@ class OutbreakScenario(Document):
         "OPV cuts spread and reaches contacts; IPV mainly prevents paralysis in recipients.",
     )
     target_under_age: int | None = _lever(
-        "Vaccinate everyone under",
+        "Vaccinate everyone under (years)",
         "Upper age limit of the rounds, in steps of five years; 105 means all ages.",
         ge=5,
         le=105,

@@ -28,6 +28,10 @@ CAMPAIGN_LEVERS = (
     "campaign_shift_days",
 )
 _TOLERANCE = 1e-9
+_RECOVERY = (
+    "Coverage recovers from a dip, with a lower PRM. The model remembers only the last round, so this also "
+    "reaches children who were always missed, and can make the dip look like a gain."
+)
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Remark:
     """Something to say about one row of the calendar, counted from 0. An `error` stops the run."""
 
     row: int
-    kind: Literal["error", "adjusted", "overlap", "switched", "cancelled", "stockpile", "unused"]
+    kind: Literal["error", "adjusted", "recovery", "overlap", "switched", "cancelled", "stockpile", "unused"]
     text: str
 
 
@@ -128,12 +132,18 @@ def typical_round(place: Situation) -> Round:
 
 
 def _resize_year(rounds: list[Round], count: int, first: int, template: Round) -> list[Round]:
-    """Drop the most crowded rounds, or add to the widest gaps, so that each count contains the one below."""
+    """Drop the most crowded rounds, or add to the widest gaps, so that each count contains the one below.
+
+    Dropping keeps the share of type 2 rounds as near as it can, since losing one can matter far more.
+    """
     rounds, last = list(rounds), (first // YEAR + 1) * YEAR - 1
+    total, with_type2 = len(rounds), sum(map(has_type2, rounds))
     while len(rounds) > count:
         days = [to_day(round_.start) for round_ in rounds]
         crowding = [after - before for before, after in pairwise([days[-1] - YEAR, *days])]
-        del rounds[crowding.index(min(crowding))]
+        surplus = total * sum(map(has_type2, rounds)) - with_type2 * (len(rounds) - 1)
+        skew = [abs(surplus - total * has_type2(round_)) for round_ in rounds]
+        del rounds[min(zip(skew, crowding, range(len(rounds)), strict=True))[-1]]
     while len(rounds) < count:
         edges = [first, *(to_day(round_.start) for round_ in rounds), last]
         gap = max(range(len(edges) - 1), key=lambda index: edges[index + 1] - edges[index])
@@ -218,6 +228,14 @@ def _infeasible(previous_coverage: float, round_: Round) -> str:
     )
 
 
+def _recovers(best_coverage: float, previous: Round, round_: Round) -> bool:
+    """Whether coverage climbs back towards an earlier level, and PRM falls as it does."""
+    if previous.repeated_miss is None or round_.repeated_miss is None:
+        return False
+    dipped = previous.coverage < min(best_coverage, round_.coverage)
+    return dipped and round_.repeated_miss < previous.repeated_miss
+
+
 def review_calendar(scenario: Scenario, responses: Sequence[Round] = ()) -> Calendar:
     """The calendar with a remark on each row that needs one. It does not raise for a bad row.
 
@@ -240,7 +258,7 @@ def _review(scenario: Scenario, responses: tuple[Round, ...]) -> Calendar:
     typed = policy.calendar is not None and not levers
 
     held = [round_ for round_ in (_after_cessation(past, policy)[0] for past in own[:split]) if round_]
-    remarks = []
+    remarks, best_coverage = [], 0.0
     for row, round_ in enumerate(planned):
         if round_.start < place.policy_start:
             start = in_words(place.policy_start)
@@ -268,6 +286,9 @@ def _review(scenario: Scenario, responses: tuple[Round, ...]) -> Calendar:
                 remarks.append(
                     Remark(row, "adjusted", f"{text}, the nearest that the change in coverage allows.")
                 )
+        best_coverage = max(best_coverage, previous.coverage)
+        if _recovers(best_coverage, previous, actual):
+            remarks.append(Remark(row, "recovery", _RECOVERY))
         if held and to_day(actual.start) < to_day(previous.start) + previous.days:
             text = f"Overlaps the round of {in_words(previous.start)}; children can be reached by both."
             remarks.append(Remark(row, "overlap", text))

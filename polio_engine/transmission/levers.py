@@ -52,7 +52,8 @@ LEVERS: dict[str, Lever] = {
     "routine_series": Lever("routine", "table", "Routine coverage by year",
         "Coverage for given years, joined by straight lines."),
     "rounds_per_year": Lever("campaigns", "count", "Rounds a year",
-        "Rounds are added to the widest gaps in the calendar, or dropped where it is most crowded.", 0, 12),
+        "Sets every year; until moved, it shows the first. Rounds are added to the widest gaps, or dropped "
+        "where the calendar is most crowded, keeping the share with type 2 vaccine.", 0, 12),
     "campaign_coverage": Lever("campaigns", "fraction", "Children reached per round (TC)",
         "The share of targeted children in the general population who really get a dose."),
     "campaign_repeated_miss": Lever("campaigns", "fraction", "Missed again next round (PRM)",
@@ -151,11 +152,14 @@ def list_changes(scenario: Scenario) -> list[Change]:
     before, after = lever_values(scenario.reference()), lever_values(scenario)
 
     def now(name: str) -> str:
-        return (
-            _calendar_words(before[name], after[name])
-            if name == "calendar"
-            else show_value(name, after[name])
-        )
+        if name == "calendar":
+            planned = len(review_calendar(scenario).planned)
+            resized = f"; {planned} after “Rounds a year”" if planned != len(after[name]) else ""
+            return _calendar_words(before[name], after[name]) + resized
+        had, has = (values["type2_rounds_per_year"] for values in (before, after))
+        if name == "rounds_per_year" and had != has and "type2_rounds_per_year" not in scenario.changes:
+            return f"{after[name]} ({has} with type 2, not {had})"
+        return show_value(name, after[name])
 
     return [
         Change(name, lever.label, show_value(name, before[name]), now(name))

@@ -240,3 +240,10 @@ def test_to_rounds_says_what_it_filled():
     assert not any("vaccine" in note.text for note in notes)
     with pytest.raises(InputError, match=r"Round 1 .*defaults: .*age_to_months"):
         to_rounds(read_calendar(cells("age from (years)", 10)).table, DEFAULTS)
+
+
+def test_a_scope_column_may_mix_words_and_percentages():
+    plan = cells("Scope", "NID", "40%", "SNID")
+    assert column(plan, "fraction") == [1, 0.4, None]
+    with pytest.raises(InputError, match=r"Row 3, column 'Scope'.*over 100%"):
+        read_calendar(cells("Scope", "NID", "140%"))

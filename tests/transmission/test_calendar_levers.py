@@ -117,3 +117,22 @@ def test_model_days_round_trip_and_skip_the_leap_day():
     assert [to_day(to_date(day)) for day in days] == days.tolist()
     assert to_dates(days).tolist() == [to_date(day) for day in days]
     assert to_day(date(2012, 2, 29)) == to_day(date(2012, 2, 28)) == to_day(date(2012, 3, 1)) - 1
+
+
+def test_dropping_rounds_keeps_the_share_with_type_2(scenario):
+    days = ("01-10", "01-20", "03-01", "03-12", "06-01", "06-14", "10-01")
+    plan = [typed(f"2011-{day}", vaccine=("bOPV", "tOPV")[i % 2]) for i, day in enumerate(days)]
+    kept = [in_2011(scenario(calendar=plan, rounds_per_year=count)) for count in range(8)]
+    assert [sum(r.vaccine == "tOPV" for r in rounds) for rounds in kept] == [
+        round(n * 3 / 7) for n in range(8)
+    ]
+
+
+def test_a_recovery_from_a_dip_is_remarked_on_but_a_plain_rise_is_not(scenario):
+    def plan(*qualities):
+        rows = enumerate(qualities, 1)
+        rounds = [typed(f"2011-0{month}-01", coverage=tc, repeated_miss=prm) for month, (tc, prm) in rows]
+        return [row for row, kind in remarks(scenario(calendar=rounds)) if kind == "recovery"]
+
+    assert plan((0.9, 0.1), (0.8, 0.9), (0.9, 0.5), (0.9, 0.9)) == [2]
+    assert plan((0.9, 0.1), (0.9, 0.9), (0.95, 0.5), (0.95, 0.9)) == []

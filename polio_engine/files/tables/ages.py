@@ -106,7 +106,7 @@ class AgeReader:
                 {name: name for name in _UNITS},
             )
         rounding = ", to the nearest month" if unit in ("days", "weeks") else ""
-        self.reading.note("units", f"Ages were read in {unit}{rounding}")
+        self.reading.note("units", f"Ages were read in {unit}{rounding}", self.row.place)
         return unit
 
     def _first_month(self, bound: _Bound, unit: str) -> int:

@@ -206,6 +206,17 @@ def _target(table: Table, row: Row, reading: Reading) -> int | None:
     return read_count(table, row, table.roles["target"][0], reading, whole=False) or None
 
 
+def _extent_share(table: Table, row: Row, reading: Reading) -> float | None:
+    """A column of words such as "national" may give some rounds' extent as a percentage."""
+    column = table.roles["extent"][0]
+    if not re.fullmatch(r"[\d.,]+\s*%", row.cells[column]):
+        return None
+    (share,) = read_shares(table, [(row, column)], reading)
+    if (share or 0) > 1:
+        raise table.error(row, column, "is over 100%. Give a share from 0 to 100%.")
+    return share
+
+
 def _shares(table: Table, reading: Reading) -> dict[str, list[float | None]]:
     """The columns that hold shares. Administrative coverage is kept apart from true coverage (TC)."""
     roles = ("coverage", "admin_coverage", "repeated_miss", "fraction", "relative_coverage")
@@ -239,6 +250,8 @@ def _shares(table: Table, reading: Reading) -> dict[str, list[float | None]]:
             )
             raise Question(question, "admin_coverage", choices)
         shares["coverage"], shares["admin_coverage"] = nothing, shares["coverage"]
+    if table.has("extent") and not table.has("fraction"):
+        shares["fraction"] = [_extent_share(table, row, reading) for row in table.rows]
     admin = shares.pop("admin_coverage")
     if 0 in admin:
         zeros = (row.place for row, share in zip(table.rows, admin, strict=True) if share == 0)

@@ -34,9 +34,8 @@ class Entry:
 
     @property
     def national(self) -> bool:
-        return (
-            words(self.text("extent")) in ("national", "nationwide") or words(self.text("area")) == "national"
-        )
+        extent = words(self.text("extent"))
+        return extent in ("national", "nationwide", "nid", "nids") or words(self.text("area")) == "national"
 
     @property
     def under_fives(self) -> bool:
