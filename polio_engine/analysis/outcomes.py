@@ -9,7 +9,9 @@ import pandas as pd
 from polio_engine.transmission.dates import YEAR
 from polio_engine.transmission.layout import STEP_DAYS
 from polio_engine.transmission.policy import Policy, Subpopulation
-from polio_engine.transmission.result import SEROTYPES, Result
+from polio_engine.transmission.result import SEROTYPES, Result, Virus
+
+Episodes = list[tuple[date, date | None]]
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,13 @@ def cessation_of(policy: Policy, serotype: int) -> date | None:
     return min(filter(None, dates), default=None)
 
 
-def _ending(episodes: list[tuple[date, date | None]]) -> tuple[bool, date | None]:
+def policy_episodes(result: Result, serotype: int, virus: Virus) -> Episodes:
+    """The spells of transmission that had not ended when policy starts."""
+    start = result.scenario.place.policy_start
+    return [(began, end) for began, end in result.episodes(serotype, virus) if end is None or end >= start]
+
+
+def _ending(episodes: Episodes) -> tuple[bool, date | None]:
     ends = [end for _, end in episodes if end]
     return (True, None) if len(ends) < len(episodes) else (False, max(ends, default=None))
 
@@ -62,7 +70,7 @@ def outcomes(
     wild_episodes, cvdpv_episodes, margins, counted, at_cessation, late = [], [], [], [], [], False
     for each in (serotype,) if serotype else SEROTYPES:
         wild_episodes += result.episodes(each, "wild")
-        episodes = [(began, end) for began, end in result.episodes(each, "cvdpv") if not end or end >= start]
+        episodes = policy_episodes(result, each, "cvdpv")
         cvdpv_episodes += episodes
         immunity = result.immunity(each, subpopulation)
         margin = immunity["eipm"].to_numpy() - immunity["eip_star"].to_numpy()

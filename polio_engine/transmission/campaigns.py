@@ -141,6 +141,7 @@ def _resize_year(rounds: list[Round], count: int, first: int, template: Round) -
     while len(rounds) > count:
         days = [to_day(round_.start) for round_ in rounds]
         crowding = [after - before for before, after in pairwise([days[-1] - YEAR, *days])]
+        # How far losing each round leaves the type 2 count from its share, times `total` to keep ties exact.
         surplus = total * sum(map(has_type2, rounds)) - with_type2 * (len(rounds) - 1)
         skew = [abs(surplus - total * has_type2(round_)) for round_ in rounds]
         del rounds[min(zip(skew, crowding, range(len(rounds)), strict=True))[-1]]

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from polio_engine.analysis.outcomes import Episodes, policy_episodes
 from polio_engine.errors import InputError
 from polio_engine.transmission.dates import in_words
 from polio_engine.transmission.result import SEROTYPES, Result, Virus
@@ -17,8 +18,6 @@ SEASON_DAYS = 120
 _R0_CHANGE, _TAKE_CHANGE, _SHIFT_DAYS = 0.02, 0.03, 7
 _HIGHEST_TAKE = 0.99
 _VIRUSES: dict[Virus, str] = {"wild": "wild type {}", "cvdpv": "cVDPV{}"}
-
-Episodes = list[tuple[date, date | None]]
 
 
 def _first_whole_year(scenario: Scenario) -> int:
@@ -69,11 +68,6 @@ def _nudged(scenario: Scenario) -> Iterator[tuple[str, Result]]:
             yield words, simulate(nudge(scenario), threads=1)
 
 
-def _ahead(result: Result, serotype: int, virus: Virus) -> Episodes:
-    start = result.scenario.place.policy_start
-    return [(began, end) for began, end in result.episodes(serotype, virus) if end is None or end >= start]
-
-
 def _jump(before: Episodes, after: Episodes, horizon: int) -> str:
     """How the course of one virus differs, if it differs by much."""
     if len(after) > len(before) and (not before or after[-1][0] > (before[-1][1] or date.max)):
@@ -99,8 +93,7 @@ def knife_edges(scenario: Scenario) -> list[str]:
         for virus, label in _VIRUSES.items():
             for serotype in SEROTYPES:
                 name = label.format(serotype)
-                if jump := _jump(
-                    _ahead(base, serotype, virus), _ahead(result, serotype, virus), scenario.horizon
-                ):
+                before, after = (policy_episodes(run, serotype, virus) for run in (base, result))
+                if jump := _jump(before, after, scenario.horizon):
                     found.setdefault(name, f"With {words}, {name} {jump}.")
     return list(found.values())

@@ -211,10 +211,7 @@ def _extent_share(table: Table, row: Row, reading: Reading) -> float | None:
     column = table.roles["extent"][0]
     if not re.fullmatch(r"[\d.,]+\s*%", row.cells[column]):
         return None
-    (share,) = read_shares(table, [(row, column)], reading)
-    if (share or 0) > 1:
-        raise table.error(row, column, "is over 100%. Give a share from 0 to 100%.")
-    return share
+    return read_shares(table, [(row, column)], reading)[0]
 
 
 def _shares(table: Table, reading: Reading) -> dict[str, list[float | None]]:
@@ -227,13 +224,16 @@ def _shares(table: Table, reading: Reading) -> dict[str, list[float | None]]:
         else nothing
         for role in roles
     }
+    if table.has("extent") and not table.has("fraction"):
+        shares["fraction"] = [_extent_share(table, row, reading) for row in table.rows]
     over = {
         role: [row for row, share in zip(table.rows, shares[role], strict=True) if (share or 0) > 1]
         for role in roles
     }
     for role in ("repeated_miss", "fraction", "relative_coverage"):
         if over[role]:
-            raise table.error(over[role][0], role, "is over 100%. Give a share from 0 to 100%.")
+            column = role if table.has(role) else "extent"
+            raise table.error(over[role][0], column, "is over 100%. Give a share from 0 to 100%.")
     if over["coverage"]:
         problem = table.error(
             over["coverage"][0], "coverage", "is over 100%, which true coverage (TC) cannot be."
@@ -250,8 +250,6 @@ def _shares(table: Table, reading: Reading) -> dict[str, list[float | None]]:
             )
             raise Question(question, "admin_coverage", choices)
         shares["coverage"], shares["admin_coverage"] = nothing, shares["coverage"]
-    if table.has("extent") and not table.has("fraction"):
-        shares["fraction"] = [_extent_share(table, row, reading) for row in table.rows]
     admin = shares.pop("admin_coverage")
     if 0 in admin:
         zeros = (row.place for row, share in zip(table.rows, admin, strict=True) if share == 0)
