@@ -15,11 +15,11 @@ x-polio: &polio
   tmpfs: [/tmp]
   volumes: ["cache:/opt/cache"]
 
-# A name with no value is passed on from the shell or from .env.
+# A name with no value is passed on from the shell or from .env, or else unset, whatever the image sets.
 x-settings: &settings
   POLIO_PASSWORD:
   POLIO_URL_PREFIX:
-  POLIO_WORKERS:
+  POLIO_WORKERS: ${POLIO_WORKERS:-2}
   POLIO_THREADS:
   POLIO_CACHE_MB:
   POLIO_UPLOAD_MB:
