@@ -209,7 +209,7 @@ def immunity_chart(canvas: Canvas) -> Chart:
     alone = " The group is taken on its own." if canvas.selection.subpopulation else ""
     policy = canvas.scenarios[canvas.focus].policy
     stops = len(panels) > 1 and (policy.opv2_cessation or policy.opv_cessation)
-    withdrawn = " Margins skip withdrawn types." if stops else ""
+    withdrawn = " The lowest margin counts a type only until its OPV stops." if stops else ""
     return canvas.chart(
         "immunity",
         f"Immunity (EIPM) against its threshold{canvas.about(ages=False)}",

@@ -87,12 +87,12 @@ def layout() -> html.Div:
     """The page."""
     checking: list[Any] = [
         "These are three separate models with their own inputs, so their numbers need not agree. ",
-        page_link("Decide", "/decide"),
-        " asks Explore's model what a goal would take, what it costs and how sure we are. ",
         page_link("Evidence", "/evidence"),
         " shows how well each reproduces published results, and ",
         page_link("Assumptions", "/assumptions"),
-        " shows what goes into them.",
+        " shows what goes into them. ",
+        page_link("Decide", "/decide"),
+        " asks Explore's model what a goal would take, what it costs and how sure we are.",
     ]
     return html.Div(
         [

@@ -158,7 +158,7 @@ def list_changes(scenario: Scenario) -> list[Change]:
             return _calendar_words(before[name], after[name]) + resized
         had, has = (values["type2_rounds_per_year"] for values in (before, after))
         if name == "rounds_per_year" and had != has and "type2_rounds_per_year" not in scenario.changes:
-            return f"{after[name]} ({has} with type 2, not {had})"
+            return f"{after[name]} (rounds with type 2 vaccine: {has}, was {had})"
         return show_value(name, after[name])
 
     return [
