@@ -98,14 +98,16 @@ class User:
         return self.settle()
 
     def settle(self):
-        """Wait until the workspace is open and nothing is being sent or drawn."""
+        """Wait until the workspace is open and nothing is being sent, drawn or resized."""
         self.page.wait_for_function(
             """async () => {
                 const idle = () => document.querySelector('#page h1')
                     && (window.polio.link() || document.body.classList.contains('bad-link'))
                     && !document.body.classList.contains('busy')
                     && [...document.querySelectorAll('.chart[data-size]')].every(
-                        chart => chart.querySelector('.js-plotly-plot')?.layout?.meta);
+                        chart => chart.querySelector('.js-plotly-plot')?.layout?.meta)
+                    && [...document.querySelectorAll('.js-plotly-plot')].every(plot => !plot.clientWidth
+                        || Math.abs(plot.querySelector('.main-svg')?.clientWidth - plot.clientWidth) <= 1);
                 for (let calm = 0; calm < 4; calm = idle() ? calm + 1 : 0)
                     await new Promise(go => setTimeout(go, 40));
                 return true;

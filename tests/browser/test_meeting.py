@@ -124,6 +124,20 @@ def test_presenting_fits_a_720p_screen(new_user):
     assert user.settle().page.locator(".masthead").is_visible()
 
 
+def test_the_page_never_scrolls_sideways_while_it_opens_or_a_tablet_turns(new_user):
+    user = new_user(1180, 820, has_touch=True)
+    user.page.add_init_script(
+        """window.overflows = [];
+        (function watch() {
+            const root = document.documentElement;
+            if (root) overflows.push(root.scrollWidth - root.clientWidth);
+            requestAnimationFrame(watch);
+        })();"""
+    )
+    user.open().page.set_viewport_size({"width": 820, "height": 1180})
+    assert max(user.settle().page.evaluate("overflows")) == 0
+
+
 def test_by_keyboard_on_a_tablet(new_user):
     user = new_user(820, 1180, has_touch=True).open()
     assert user.page.evaluate("document.documentElement.scrollWidth") <= 820
