@@ -69,7 +69,7 @@ def _summarise(result: Result) -> None:
         "Wild cases": about(found.wild_cases),
         "cVDPV cases": about(found.cvdpv_cases),
         "VAPP cases": about(found.vapp_cases),
-        "Wild virus": describe_wild(found),
+        "Wild virus": describe_wild(found, scenario.place.policy_start),
         "cVDPV": describe_cvdpv(found),
         "Zero-dose children": about(found.zero_dose_children),
         "Doses given": about(found.doses_given),

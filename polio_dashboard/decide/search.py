@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from datetime import date
 from math import prod
 from typing import Any
 
@@ -52,14 +53,14 @@ def trial_rows(levers: list[str], trials: list[Trial], costed: bool) -> Rows:
     ]
 
 
-def _outcomes(trial: Trial, limit: float | None) -> list[str]:
+def _outcomes(trial: Trial, limit: float | None, start: date) -> list[str]:
     found = trial.outcomes
     if found is None:
         return ["cannot be run", "", "", ""]
     cases = about(found.total_cases)
     if limit and cases == about(limit):  # rounding would hide which side of the goal it is on
         cases = f"{'under' if found.total_cases < limit else 'over'} {limit:,.10g}"
-    return [cases, describe_wild(found), describe_cvdpv(found), about(found.doses_given)]
+    return [cases, describe_wild(found, start), describe_cvdpv(found), about(found.doses_given)]
 
 
 def _response(lever: str, trials: tuple[Trial, ...]) -> Chart:
@@ -104,9 +105,9 @@ class Search(Part[SearchResult]):
     def _answers(self, result: SearchResult) -> html.Div:
         levers, standing = list(self.request.grid()), lever_values(self.inputs.scenario)
         now = [show_value(lever, standing[lever]) for lever in levers]
-        limit = self.request.goal.cases_under
+        limit, start = self.request.goal.cases_under, self.inputs.scenario.place.policy_start
         verdict = "Meets the goal" if result.current.met else "Misses the goal"
-        rows: Rows = [["As it stands", *now, *_outcomes(result.current, limit), "", verdict]]
+        rows: Rows = [["As it stands", *now, *_outcomes(result.current, limit, start), "", verdict]]
         for number, answer in enumerate(result.answers, 1):
             settings = json.dumps(answer.settings)
             hint = f"Open on Explore: answer {number}"
@@ -114,7 +115,7 @@ class Search(Part[SearchResult]):
                 [
                     f"Answer {number}",
                     *(html.Strong(show_setting(lever, answer.settings[lever])) for lever in levers),
-                    *_outcomes(answer, limit),
+                    *_outcomes(answer, limit, start),
                     knife_edges.flag(answer.scenario, self.inputs.index, settings)
                     if number <= _CHECKED_ANSWERS
                     else "Checked on Explore",

@@ -130,8 +130,8 @@ def _without_false_credit(measure: Measure, found: Sequence[Outcomes]) -> Measur
     return replace(measure, readings=tuple(readings))
 
 
-def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
-    """The rows of the comparison table."""
+def measures(found: Sequence[Outcomes], start: date) -> tuple[Measure, ...]:
+    """The rows of the comparison table, for policy that starts on `start`."""
 
     def of(name: str) -> list[float]:
         return [getattr(each, name) for each in found]
@@ -179,7 +179,7 @@ def measures(found: Sequence[Outcomes]) -> tuple[Measure, ...]:
             "Wild virus",
             "When transmission falls below the die-out threshold for good.",
             found,
-            describe_wild,
+            lambda each: describe_wild(each, start),
             wild,
         ),
         _ending_measure(

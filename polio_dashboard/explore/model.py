@@ -283,7 +283,7 @@ class TransmissionModel(Model):
             headline(scenarios[index], found[index], found[0], selection),
             columns,
             index,
-            measures(found),
+            measures(found, place.policy_start),
             tuple(bands.with_bands(charts, canvas, comparison).values()),
             runs[index].notes,
             *standing_of(scenarios[0]),

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from datetime import date
 from math import floor, log10
 
 from polio_engine.analysis.outcomes import Outcomes
@@ -32,11 +33,13 @@ def as_subject(name: str) -> str:
     return name if re.fullmatch(r"(Scenario )?\S+", name) else f"“{name}”"
 
 
-def describe_wild(found: Outcomes) -> str:
-    """What becomes of wild virus."""
+def describe_wild(found: Outcomes, start: date) -> str:
+    """What becomes of wild virus, or became of it before policy starts on `start`."""
     if found.wild_circulates:
         return "Keeps circulating"
-    return f"Ends {found.wild_ends:%b %Y}" if found.wild_ends else "None"
+    if found.wild_ends is None:
+        return "None"
+    return f"{'Ended' if found.wild_ends < start else 'Ends'} {found.wild_ends:%b %Y}"
 
 
 def describe_cvdpv(found: Outcomes) -> str:

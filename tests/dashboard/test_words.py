@@ -9,7 +9,7 @@ from polio_dashboard.explore.measures import headline
 from polio_dashboard.explore.runs import Selection
 from polio_dashboard.workbench.controls import read_number
 from polio_engine import InputError, Outcomes, Scenario
-from polio_engine.analysis.wording import about
+from polio_engine.analysis.wording import about, describe_wild
 
 CALM = Outcomes(1500, 0, 40, 1540, False, date(2018, 6, 1), None, False, None, False, 0, 0.01, 0.01, 0, 0, 0)
 
@@ -52,6 +52,13 @@ def test_rounding_shows_no_fraction_of_a_person_and_hides_no_risk(count, words):
 def test_the_headline_follows_the_result(differences, sentence):
     scenario = Scenario(name="A", changes={"rounds_per_year": 3}, end_year=2025)
     assert headline(scenario, replace(CALM, **differences), CALM, Selection()) == sentence
+
+
+@pytest.mark.parametrize(
+    ("start", "words"), [(date(2018, 6, 1), "Ends Jun 2018"), (date(2018, 6, 2), "Ended Jun 2018")]
+)
+def test_wild_virus_gone_before_the_policy_starts_is_in_the_past(start, words):
+    assert describe_wild(CALM, start) == words
 
 
 @pytest.mark.parametrize(
