@@ -85,12 +85,14 @@ def test_the_brief_prints_on_two_pages_with_four_long_names(user):
     user.page = brief = opened.value
     brief.get_by_role("button", name="Print or save as PDF").wait_for()
     assert PRINTED in brief.inner_text(".headline")
-    for paper in ("A4", "Letter"):
-        assert len(re.findall(rb"/Type\s*/Page\b", brief.pdf(format=paper))) == 2
-    assert brief.evaluate(
-        "[...document.querySelectorAll('.sheet')].map(s => s.scrollHeight - s.clientHeight)"
-    ) == [0, 0]
-    assert min(panel.bounding_box()["height"] for panel in brief.locator(".panel").all()) > 30
+    for font in ("", "DejaVu Sans"):  # its own choice, then the wider stand-in on a machine without Arial
+        brief.evaluate("font => { document.body.style.fontFamily = font; }", font)
+        for paper in ("A4", "Letter"):
+            assert len(re.findall(rb"/Type\s*/Page\b", brief.pdf(format=paper))) == 2
+        assert brief.evaluate(
+            "[...document.querySelectorAll('.sheet')].map(s => s.scrollHeight - s.clientHeight)"
+        ) == [0, 0]
+        assert min(panel.bounding_box()["height"] for panel in brief.locator(".panel").all()) > 30
     assert user.serious_accessibility_findings() == []
     with brief.expect_download() as started:
         brief.get_by_role("link", name="Save as a web page").click()
